@@ -1,8 +1,8 @@
 // Starts the servers of a run on loopback, and stops them again.
 import { execFileSync, fork, spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtemp, open, rm } from 'node:fs/promises';
+import { mkdir, mkdtemp, open, rm } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -11,25 +11,30 @@ import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { startEmbeddedPostgres } from '../../dist/infrastructure/postgres/embedded/embedded-postgres.js';
 
-export const KEY = randomBytes(24).toString('hex');
+/** A folder whose databases outlast the run, since a large one takes long to fill. */
+const KEPT = process.env.BENCH_DATA;
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+/** A kept database opens only with the secret that it was made with. */
+export const KEY = KEPT ? createHash('sha256').update(KEPT).digest('hex') : randomBytes(24).toString('hex');
 
 export class Stage {
   #children = [];
-  #databases = 0;
 
   static async open() {
     const stage = new Stage();
-    stage.folder = await mkdtemp(join(tmpdir(), 'sessionward-bench-'));
+    stage.folder = KEPT ?? (await mkdtemp(join(tmpdir(), 'sessionward-bench-')));
+    await mkdir(stage.folder, { recursive: true });
     stage.log = await open(join(stage.folder, 'output.log'), 'a');
     stage.postgres = await startEmbeddedPostgres(stage.folder, { max_connections: '200' });
     return stage;
   }
 
-  async database() {
+  /** A new database, or the one of that name if an earlier run has left it. */
+  async database(name) {
     const url = new URL(this.postgres.url);
-    url.pathname = `bench_${++this.#databases}`;
-    await query(this.postgres.url, `CREATE DATABASE ${url.pathname.slice(1)}`);
+    url.pathname = name ?? `bench_${randomBytes(4).toString('hex')}`;
+    const { rowCount } = await query(this.postgres.url, 'SELECT FROM pg_database WHERE datname = $1', [name]);
+    if (rowCount === 0) await query(this.postgres.url, `CREATE DATABASE ${url.pathname.slice(1)}`);
     return url.href;
   }
 
@@ -41,7 +46,7 @@ export class Stage {
   }
 
   /** The built product, on its default settings but for the rate limits and what `settings` gives. */
-  async product(settings = {}) {
+  async product(settings = {}, cli = CLI) {
     const port = await freePort();
     const env = {
       PORT: port,
@@ -55,7 +60,7 @@ export class Stage {
       ...settings,
     };
     const run = (...args) =>
-      this.#keep(spawn(process.execPath, [CLI, ...args], { env, stdio: ['ignore', this.log.fd, 'inherit'] }));
+      this.#keep(spawn(process.execPath, [cli, ...args], { env, stdio: ['ignore', this.log.fd, 'inherit'] }));
     const child = run('serve');
     await listening(port, child);
     return { port, url: `http://127.0.0.1:${port}`, databaseUrl: env.DATABASE_URL, pid: child.pid, run };
@@ -80,7 +85,7 @@ export class Stage {
     }
     await this.postgres.stop();
     await this.log.close();
-    await rm(this.folder, { recursive: true, force: true });
+    if (!KEPT) await rm(this.folder, { recursive: true, force: true });
   }
 
   #keep(child) {
