@@ -50,7 +50,7 @@ test('migrations wait for the session lock that the first release takes', async 
   await released.query(`SELECT pg_advisory_lock(hashtext('sessionward.migrate'))`);
 
   const applied = migrate(url);
-  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'`;
+  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'SELECT WHERE pg_try_advisory%'`;
   await eventually(async () => expect(await query(url, waiting)).toHaveLength(1));
   expect(await query(url, `SELECT FROM pg_tables WHERE schemaname = 'public'`)).toEqual([]);
   await released.query('SELECT pg_advisory_unlock_all()');

@@ -1,4 +1,5 @@
 import { readdir, readFile } from 'node:fs/promises';
+import { setTimeout } from 'node:timers/promises';
 import { DataSource, MigrationExecutor, type MigrationInterface, type QueryRunner } from 'typeorm';
 import { StartupError } from '../../../config/environment.js';
 import { findPrimaryUrl } from './servers.js';
@@ -44,10 +45,10 @@ export async function migrate(url: string): Promise<string[]> {
 
 async function applyNext(source: DataSource, runner: QueryRunner): Promise<string | undefined> {
   // A session's lock would stay behind in a pooler. Older releases take that kind on this key, and the two conflict.
-  await runner.query(`
-    SET LOCAL statement_timeout = 0;
-    SET LOCAL idle_in_transaction_session_timeout = '1min';
-    SELECT pg_advisory_xact_lock(hashtext('sessionward.migrate'))`);
+  await runner.query(`SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '1min'`);
+  // A statement that waits for the lock holds a snapshot, which a concurrent build would wait for in turn.
+  const TRY_LOCK = `SELECT WHERE pg_try_advisory_xact_lock(hashtext('sessionward.migrate'))`;
+  while (!(await runner.query(TRY_LOCK, [], true)).records.length) await setTimeout(100);
   const executor = new MigrationExecutor(source, runner);
   const [next] = await executor.getPendingMigrations();
   if (next) await executor.executeMigration(next);
@@ -63,7 +64,11 @@ async function readMigrations(): Promise<(new () => MigrationInterface)[]> {
         readonly name = file.replace(/^(\d+)-(.+)\.sql$/, '$2-$1');
 
         async up(runner: QueryRunner): Promise<void> {
-          await runner.query(await readFile(new URL(file, FOLDER), 'utf8'));
+          const text = (await readFile(new URL(file, FOLDER), 'utf8')).replace(/^\s*--.*$/gm, '');
+          if (!text.includes('CONCURRENTLY')) return void (await runner.query(text));
+          // These cannot run in a transaction, so they take a second connection while the first holds the lock.
+          await runner.query('SET LOCAL idle_in_transaction_session_timeout = 0');
+          for (const statement of text.split(';')) if (statement.trim()) await runner.dataSource.query(statement);
         }
 
         down(): Promise<void> {
