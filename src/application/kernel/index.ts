@@ -1,5 +1,6 @@
 export * from './addresses.js';
 export * from './clock.js';
+export * from './digest-map.js';
 export * from './job-queue.js';
 export * from './origin.js';
 export * from './page.js';

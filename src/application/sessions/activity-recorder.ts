@@ -1,16 +1,16 @@
 import { Injectable, type OnApplicationBootstrap, type OnApplicationShutdown } from '@nestjs/common';
-import { LRUCache } from 'lru-cache';
 import { MINUTE_MS, SECOND_MS } from '../../domain/kernel/index.js';
-import { Periodic } from '../kernel/index.js';
+import { DigestMap, Periodic } from '../kernel/index.js';
 import { SessionQueries } from './ports/session-queries.js';
 import { SessionsSettings } from './sessions.settings.js';
 
-const MOST_REMEMBERED = 100_000;
+/** Room for 240,000 sessions. One that is forgotten early is written again early. */
+const REMEMBERED_BYTES = 8 * 2 ** 20;
 
 /** Gathers activity in memory, so that checking a session writes nothing. */
 @Injectable()
 export class ActivityRecorder implements OnApplicationBootstrap, OnApplicationShutdown {
-  private readonly notedAtMs = new LRUCache<string, number>({ max: MOST_REMEMBERED });
+  private readonly notedAtMs = new DigestMap(REMEMBERED_BYTES);
   private pending = new Map<string, Date>();
   /** Once a minute, or often enough that a short idle timeout does not catch a busy session. */
   private readonly intervalMs: number = Math.min(
@@ -32,8 +32,8 @@ export class ActivityRecorder implements OnApplicationBootstrap, OnApplicationSh
   }
 
   note(sessionId: string, now: Date): void {
-    if (now.getTime() - (this.notedAtMs.get(sessionId) ?? 0) < this.intervalMs) return;
-    this.notedAtMs.set(sessionId, now.getTime());
+    if (now.getTime() - Number(this.notedAtMs.get(sessionId) ?? 0) < this.intervalMs) return;
+    this.notedAtMs.set(sessionId, String(now.getTime()));
     this.pending.set(sessionId, now);
   }
 

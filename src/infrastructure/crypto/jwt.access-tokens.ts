@@ -1,9 +1,14 @@
 import { type KeyObject, randomUUID, sign } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { JwtService } from '@nestjs/jwt';
-import { LRUCache } from 'lru-cache';
-import { Clock } from '../../application/kernel/index.js';
-import type { AccessClaims, AccessGrant, AccessTokens } from '../../application/keys/ports/access-tokens.js';
+import { Clock, DigestMap } from '../../application/kernel/index.js';
+import {
+  type AccessClaims,
+  type AccessGrant,
+  type AccessTokens,
+  CLIENT_ID,
+  type Signed,
+} from '../../application/keys/ports/access-tokens.js';
 import { Settings } from '../../config/settings.js';
 import { ROLES, SOURCES } from '../../domain/users/user.js';
 import { Installation } from '../postgres/operations/installation.js';
@@ -11,28 +16,18 @@ import { UUID } from '../uuid.js';
 import { StoredKeyRing } from './stored.key-ring.js';
 
 const TOKEN_TYPE = 'at+jwt';
-/** RFC 9068 requires one. No OAuth clients are registered here: every token is asked for through our own API. */
-const CLIENT_ID = 'sessionward';
 /** How far ahead of ours the issuing instance's clock may be. Expiry gets no such allowance. */
 const CLOCK_SKEW_SECONDS = 30;
-const MOST_REMEMBERED_CHARACTERS = 12_000_000;
-
-interface Verified {
-  token: string;
-  keyId: string;
-  claims: AccessClaims;
-}
+/** Room for 330,000 tokens. */
+const REMEMBERED_BYTES = 12 * 2 ** 20;
 
 @Injectable()
 export class JwtAccessTokens implements AccessTokens {
   readonly issuer: string = this.installation.tokenIssuer;
   readonly audience: string = this.settings.tokenAudience;
 
-  /** A signature check costs more than the rest of a request, and its outcome never changes. */
-  private readonly verified = new LRUCache<string, Verified>({
-    maxSize: MOST_REMEMBERED_CHARACTERS,
-    sizeCalculation: ({ token }) => token.length,
-  });
+  /** Each known token's key. A signature check costs more than the rest of a request, and its outcome never changes. */
+  private readonly signers = new DigestMap(REMEMBERED_BYTES);
 
   constructor(
     private readonly settings: Settings,
@@ -55,30 +50,26 @@ export class JwtAccessTokens implements AccessTokens {
     // By hand, because the library's checks of our own input cost nearly as much as the signature.
     const signed = `${encoded({ alg: 'ES256', typ: TOKEN_TYPE, kid: id })}.${encoded(claims)}`;
     const signature = sign('sha256', Buffer.from(signed), { key: privateKey, dsaEncoding: 'ieee-p1363' });
-    return `${signed}.${signature.toString('base64url')}`;
+    const token = `${signed}.${signature.toString('base64url')}`;
+    this.signers.set(token, id);
+    return token;
   }
 
-  async verify(token: string): Promise<AccessClaims | null> {
-    const verified = this.remembered(token) ?? (await this.verifyAnew(token));
-    const key = verified && this.keyRing.find(verified.keyId);
-    if (!key || key.withdrawnAt) return null;
+  async read(token: string): Promise<Signed | null> {
+    const keyId = this.signers.get(token);
+    return keyId ? { keyId, claims: decoded(token, 1) as AccessClaims } : this.verify(token);
+  }
+
+  standingOf({ keyId, claims }: Signed): 'good' | 'withdrawn' | 'void' {
+    const key = this.keyRing.find(keyId);
+    if (!key) return 'void';
+    if (key.withdrawnAt) return 'withdrawn';
     // A retired key that leaks later must not be able to sign tokens that are good today.
-    const usedPastKey =
-      key.expiresAt && this.clock.now() >= key.expiresAt && verified.claims.exp * 1000 > Number(key.expiresAt);
-    return usedPastKey ? null : verified.claims;
+    const isPastKey = key.expiresAt && this.clock.now() >= key.expiresAt && claims.exp * 1000 > Number(key.expiresAt);
+    return isPastKey ? 'void' : 'good';
   }
 
-  sessionOfWithdrawn(token: string): string | null {
-    const verified = this.remembered(token);
-    return verified && this.keyRing.find(verified.keyId)?.withdrawnAt ? verified.claims.sid : null;
-  }
-
-  private remembered(token: string): Verified | null {
-    const known = this.verified.get(tailOf(token));
-    return known?.token === token ? known : null;
-  }
-
-  private async verifyAnew(token: string): Promise<Verified | null> {
+  private async verify(token: string): Promise<Signed | null> {
     const keyId = keyIdOf(token);
     if (!keyId) return null;
     // Another instance may have made the key a moment ago.
@@ -86,9 +77,8 @@ export class JwtAccessTokens implements AccessTokens {
     const key = this.keyRing.find(keyId);
     const claims = key && this.readClaims(token, key.publicKey);
     if (!claims) return null;
-    const verified = { token, keyId, claims };
-    this.verified.set(tailOf(token), verified);
-    return verified;
+    this.signers.set(token, keyId);
+    return { keyId, claims };
   }
 
   private readClaims(token: string, key: KeyObject): AccessClaims | null {
@@ -114,15 +104,13 @@ function encoded(part: object): string {
   return Buffer.from(JSON.stringify(part)).toString('base64url');
 }
 
-/** Part of the signature, which is quicker to look up than the whole token. It finds an entry, and proves nothing. */
-function tailOf(token: string): string {
-  return token.slice(-20);
+function decoded(token: string, part: number): unknown {
+  return JSON.parse(Buffer.from(token.split('.')[part] ?? '', 'base64url').toString());
 }
 
 function keyIdOf(token: string): string | null {
   try {
-    const json = Buffer.from(token.split('.', 1).join(), 'base64url').toString();
-    const header = JSON.parse(json) as Record<string, unknown>;
+    const header = decoded(token, 0) as Record<string, unknown>;
     return header.typ === TOKEN_TYPE && typeof header.kid === 'string' ? header.kid : null;
   } catch {
     return null;

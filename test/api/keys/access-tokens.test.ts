@@ -110,6 +110,15 @@ test('a signature that has been accepted does not carry other claims', async () 
   expect(await api.check(forged.replace(/[^.]+$/, genuine.split('.')[2]!))).toBe('invalid_token');
 });
 
+test('a token that has been accepted is refused without its signature, or with one character of it changed', async () => {
+  const { access_token: token } = await api.hostSession();
+  expect(await api.check(token)).toBe(200);
+  const changed = token.slice(0, -10) + (token.at(-10) === 'A' ? 'B' : 'A') + token.slice(-9);
+  for (const forged of [token.replace(/[^.]+$/, ''), token.replace(/\.[^.]+$/, ''), changed]) {
+    expect(await api.check(forged)).toBe('invalid_token');
+  }
+});
+
 test('a fresh token is accepted by an instance whose clock is 5 s behind', async () => {
   const tokens = await api.hostSession();
   advance(-5000);

@@ -1,5 +1,8 @@
 import type { HostClaims, Role, Source } from '../../../domain/users/user.js';
 
+/** RFC 9068 requires one. No OAuth clients are registered here: every token is asked for through our own API. */
+export const CLIENT_ID = 'sessionward';
+
 export interface AccessGrant {
   sub: string;
   sid: string;
@@ -20,18 +23,24 @@ export interface AccessClaims extends AccessGrant {
   aud: string;
   /** Missing from the tokens of earlier releases. */
   client_id?: string;
-  jti: string;
+  /** Missing from the claims that a session token stands for. */
+  jti?: string;
   nbf: number;
+}
+
+/** Claims that one of our keys has signed. */
+export interface Signed {
+  keyId: string;
+  claims: AccessClaims;
 }
 
 export abstract class AccessTokens {
   abstract readonly issuer: string;
   abstract readonly audience: string;
   abstract sign(grant: AccessGrant): string;
-  /** Checks everything except `exp`, which the caller weighs with the session's own end. Null for a bad token. */
-  abstract verify(token: string): Promise<AccessClaims | null>;
-  /** The session of a token that `verify` has just refused for its withdrawn key. It only explains the refusal. */
-  abstract sessionOfWithdrawn(token: string): string | null;
+  /** Null for a bad token. It leaves `exp` to the caller, who weighs it with the session's end, and the key's standing. */
+  abstract read(token: string): Promise<Signed | null>;
+  abstract standingOf(signed: Signed): 'good' | 'withdrawn' | 'void';
 }
 
 /** Tells access tokens from opaque tokens and keys by their look: a JWT starts as `{"` does in base64. */

@@ -64,7 +64,7 @@ export class RevokeTokenHandler implements ICommandHandler<RevokeToken> {
       return opened && this.sessions.find(opened.sessionId);
     }
     if (!isJwt(token)) return this.sessions.findByRefreshToken(digest(token));
-    const claims = await this.tokens.verify(token);
-    return claims && this.sessions.find(claims.sid);
+    const signed = await this.tokens.read(token);
+    return signed && this.tokens.standingOf(signed) === 'good' ? this.sessions.find(signed.claims.sid) : null;
   }
 }

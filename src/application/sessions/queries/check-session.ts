@@ -2,7 +2,7 @@ import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
 import { SessionwardError } from '../../../domain/kernel/index.js';
 import { assertLive, type Lifetime, sessionEndedError } from '../../../domain/sessions/session-state.js';
 import { Clock, type KeyProof, type Origin } from '../../kernel/index.js';
-import { type AccessClaims, AccessTokens, isJwt } from '../../keys/ports/access-tokens.js';
+import { type AccessClaims, AccessTokens, isJwt, type Signed } from '../../keys/ports/access-tokens.js';
 import { KeyRing } from '../../keys/ports/key-ring.js';
 import { FeedFollower } from '../../revocations/feed-follower.js';
 import { SessionCache } from '../../revocations/ports/session-cache.js';
@@ -53,16 +53,22 @@ export class CheckSessionHandler implements IQueryHandler<CheckSession> {
   ) {}
 
   execute({ token, options }: CheckSession): Promise<AccessClaims> {
-    return isJwt(token) ? this.check(token, options) : this.checkTraded(token, options);
+    return isJwt(token) ? this.checkSigned(token, options) : this.checkTraded(token, options);
+  }
+
+  private async checkSigned(token: string, options: CheckOptions): Promise<AccessClaims> {
+    const signed = await this.tokens.read(token);
+    if (!signed) throw invalidError();
+    return await this.check(signed, options);
   }
 
   private async checkTraded(token: string, options: CheckOptions): Promise<AccessClaims> {
     const credential = withBoundCookies(token, options.boundCookies);
-    let accessToken = this.traded.known(credential);
+    let signed = this.traded.known(credential);
     for (let trades = 0; ; trades++) {
-      accessToken ??= await this.traded.trade(credential, options.passive ?? false).catch(asExpiry);
+      signed ??= await this.traded.trade(credential, options.passive ?? false).catch(asExpiry);
       try {
-        const claims = await this.check(accessToken, options);
+        const claims = await this.check(signed, options);
         if (options.visit) this.traded.noteVisit(credential, options.visit);
         return claims;
       } catch (error) {
@@ -72,15 +78,17 @@ export class CheckSessionHandler implements IQueryHandler<CheckSession> {
         if (trades === MOST_TRADES)
           throw new SessionwardError('unavailable', 'The session is changing. Try again.', { retry_after: 1 });
         if (error.code === 'invalid_token') await this.keyRing.reload();
-        accessToken = undefined;
+        signed = undefined;
       }
     }
   }
 
-  private async check(accessToken: string, { passive, proof, leavesBinding }: CheckOptions): Promise<AccessClaims> {
+  private async check(signed: Signed, { passive, proof, leavesBinding }: CheckOptions): Promise<AccessClaims> {
     if (!this.follower.isFresh) await this.keyRing.reload();
-    const claims = await this.tokens.verify(accessToken);
-    if (!claims) return this.refuse(accessToken);
+    const { claims } = signed;
+    const standing = this.tokens.standingOf(signed);
+    if (standing === 'withdrawn') await this.assertStands(claims.sid);
+    if (standing !== 'good') throw invalidError();
 
     const now = this.clock.now();
     if (now.getTime() >= claims.exp * 1000) {
@@ -110,14 +118,10 @@ export class CheckSessionHandler implements IQueryHandler<CheckSession> {
   }
 
   /** A revoke-all withdraws the keys, and its tokens' holders are owed the real reason: no refresh will help them. */
-  private async refuse(accessToken: string): Promise<never> {
-    const sessionId = this.tokens.sessionOfWithdrawn(accessToken);
-    if (sessionId) {
-      const session = await this.sessions.find(sessionId);
-      if (!session) throw sessionEndedError(null);
-      assertLive(session, this.clock.now());
-    }
-    throw new SessionwardError('invalid_token', 'This is not a valid access token.');
+  private async assertStands(sessionId: string): Promise<void> {
+    const session = await this.sessions.find(sessionId);
+    if (!session) throw sessionEndedError(null);
+    assertLive(session, this.clock.now());
   }
 
   private async readLive(sessionId: string, now: Date): Promise<Lifetime> {
@@ -132,6 +136,10 @@ export class CheckSessionHandler implements IQueryHandler<CheckSession> {
 function asExpiry(error: unknown): never {
   const isUnproven = error instanceof SessionwardError && error.code === 'binding_required';
   throw isUnproven ? new SessionwardError('token_expired', error.message) : error;
+}
+
+function invalidError(): SessionwardError {
+  return new SessionwardError('invalid_token', 'This is not a valid access token.');
 }
 
 function expiredError(): SessionwardError {
