@@ -13,16 +13,15 @@ import { registerCors } from './pipeline/browsers/cors.js';
 import { TokenTransport } from './pipeline/browsers/token-transport.js';
 import { registerHooks, securityHeaders } from './pipeline/hooks.js';
 import { registerBodyParsers } from './pipeline/input/body-parsers.js';
-import { skipLateStreamTracking } from './pipeline/nest-patch.js';
 import { registerOpenApi } from './pipeline/output/openapi.js';
 import { sendProblem } from './pipeline/output/problem.js';
+import { VerifyRoute } from './sessions/verify.route.js';
 
 export async function createHttpServer(
   root: DynamicModule,
   settings: Settings,
   logger: LoggerService,
 ): Promise<NestFastifyApplication> {
-  skipLateStreamTracking();
   const prefix = new URL(settings.publicUrl).pathname.replace(/\/$/, '');
   const adapter = new FastifyAdapter({
     bodyLimit: 64 * 1024,
@@ -51,6 +50,7 @@ export async function createHttpServer(
   app.get(BoundCookies).register(fastify);
   app.get(TokenTransport).register(fastify);
   registerBodyParsers(fastify);
+  app.get(VerifyRoute).register(fastify);
   registerOpenApi(app, fastify, settings);
   await registerPages(app, prefix, settings.brand);
   return app;

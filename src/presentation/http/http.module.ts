@@ -38,7 +38,7 @@ import { SessionPresenter } from './sessions/session.presenter.js';
 import { SessionsController } from './sessions/sessions.controller.js';
 import { StreamController } from './sessions/stream.controller.js';
 import { TokensController } from './sessions/tokens.controller.js';
-import { VerifyController } from './sessions/verify.controller.js';
+import { VerifyRoute } from './sessions/verify.route.js';
 import { MagicLinksController } from './sign-in/magic-links.controller.js';
 import { OidcController } from './sign-in/oidc.controller.js';
 import { SignInController } from './sign-in/sign-in.controller.js';
@@ -69,7 +69,6 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
     AdminSessionsController,
     TokensController,
     BrowserBindingController,
-    VerifyController,
     FactorsController,
     WebhooksController,
     SignInController,
@@ -91,13 +90,15 @@ import { WebhooksController } from './webhooks/webhooks.controller.js';
   providers: [
     BearerStrategy,
     BoundCookies,
+    CallerGuard,
     Cookies,
     ProofReader,
     TokenTransport,
     SessionPresenter,
     Metrics,
+    VerifyRoute,
     // In this order, because limits count by caller.
-    { provide: APP_GUARD, useClass: CallerGuard },
+    { provide: APP_GUARD, useExisting: CallerGuard },
     { provide: APP_GUARD, useClass: RateLimitGuard },
     { provide: APP_PIPE, useClass: ValidationPipe },
     { provide: APP_FILTER, useClass: ProblemFilter },

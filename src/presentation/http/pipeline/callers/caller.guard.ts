@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { SessionwardError } from '../../../../domain/kernel/index.js';
 import { TokenTransport } from '../browsers/token-transport.js';
 import { BearerStrategy } from './bearer.strategy.js';
-import { AUDIENCE, type Audience, type Caller, requestOf } from './caller.js';
+import { AUDIENCE, type Audience, type Caller, type UserCaller } from './caller.js';
 import { ProofReader } from './proof-reader.js';
 
 type Closed = Exclude<Audience, 'anyone'>;
@@ -34,18 +34,27 @@ export class CallerGuard implements CanActivate {
   ) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
-    const request = requestOf(context);
     const audience = this.reflector.get<Audience | undefined>(AUDIENCE, context.getHandler());
     if (!audience) throw new SessionwardError('forbidden', 'This route declares no caller.');
+    await this.admit(context.getArgByIndex<FastifyReply>(1), audience);
+    return true;
+  }
+
+  /** For a route that Nest does not serve. */
+  admitUser(reply: FastifyReply): Promise<UserCaller> {
+    return this.admit(reply, 'user') as Promise<UserCaller>;
+  }
+
+  private async admit(reply: FastifyReply, audience: Audience): Promise<Caller | undefined> {
+    const { request } = reply;
     request.audience = audience;
     this.transport.admit(request);
     const { dpop } = request.headers;
-    if (dpop !== undefined)
-      request.proof = await this.proofs.read(context.getArgByIndex<FastifyReply>(1), String(dpop));
-    if (audience === 'anyone') return true;
+    if (dpop !== undefined) request.proof = await this.proofs.read(reply, String(dpop));
+    if (audience === 'anyone') return undefined;
 
     request.user = await this.strategy.identify(request);
     assertMember(request.user, audience);
-    return true;
+    return request.user;
   }
 }

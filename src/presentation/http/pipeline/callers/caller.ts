@@ -7,7 +7,8 @@ import { type Actor, ANONYMOUS, SessionwardError } from '../../../../domain/kern
 import { isText } from '../input/rules.js';
 
 export type Audience = 'anyone' | 'user' | 'support' | 'admin' | 'verifier' | 'service';
-export type Caller = { kind: 'user'; claims: AccessClaims; byCookie?: boolean } | { kind: 'service' | 'verifier' };
+export type UserCaller = { kind: 'user'; claims: AccessClaims; byCookie?: boolean };
+export type Caller = UserCaller | { kind: 'service' | 'verifier' };
 
 declare module 'fastify' {
   interface FastifyRequest {

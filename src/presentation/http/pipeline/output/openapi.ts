@@ -12,6 +12,7 @@ import {
 import type { FastifyInstance } from 'fastify';
 import type { Settings } from '../../../../config/settings.js';
 import { VERSION } from '../../../../config/version.js';
+import { describeVerify, VERIFY_MODELS } from '../../sessions/verify.openapi.js';
 import { Problem } from './problem.response.js';
 
 const DOCS_POLICY =
@@ -42,6 +43,10 @@ export function registerOpenApi(app: INestApplication, fastify: FastifyInstance,
 }
 
 function describeApi(app: INestApplication, settings: Settings): OpenAPIObject {
+  const problem = {
+    description: 'A problem document.',
+    content: { 'application/problem+json': { schema: { $ref: getSchemaPath(Problem) } } },
+  };
   const base = new DocumentBuilder()
     .setTitle('Sessionward')
     .setVersion(VERSION)
@@ -51,17 +56,11 @@ function describeApi(app: INestApplication, settings: Settings): OpenAPIObject {
     .addBearerAuth({ type: 'http', description: 'An access token, a service key or a verifier key.' })
     .addSecurity('dpopToken', { type: 'http', scheme: 'DPoP', description: 'An access token that is bound to a key.' })
     .addSecurity('dpopProof', { type: 'apiKey', in: 'header', name: 'DPoP', description: 'A proof by that key.' })
-    .addGlobalResponse({
-      status: 'default',
-      description: 'A problem document.',
-      content: { 'application/problem+json': { schema: { $ref: getSchemaPath(Problem) } } },
-    })
+    .addGlobalResponse({ status: 'default', ...problem })
     .build();
-  const document = SwaggerModule.createDocument(app, base, { extraModels: [Problem] });
-
-  // /verify takes any method, some of which OpenAPI has no word for. One description stands for all.
-  const { get } = document.paths['/api/v1/verify'] ?? {};
-  return { ...document, paths: { ...document.paths, '/api/v1/verify': { get } } };
+  const document = SwaggerModule.createDocument(app, base, { extraModels: [Problem, ...VERIFY_MODELS] });
+  describeVerify(document, problem);
+  return document;
 }
 
 /** Adds what Nest cannot tell from the types of a route, and mends how it spells null. */
