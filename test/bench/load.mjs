@@ -28,15 +28,20 @@ export function cycle(calls) {
 export async function load(port, next, { seconds, connections = CONNECTIONS }) {
   const latencies = [];
   const began = performance.now();
+  const cpuBefore = process.cpuUsage();
   const endsAt = began + seconds * 1000;
   await Promise.all(
     Array.from({ length: connections }, (_unused, index) =>
       drive(port, () => performance.now() < endsAt && next(index), latencies),
     ),
   );
-  const rate = (1000 * latencies.length) / (performance.now() - began);
+  const tookMs = performance.now() - began;
+  const rate = (1000 * latencies.length) / tookMs;
+  // The share of a core that this process took. Near 1, the figure is the generator's limit and not the server's.
+  const { user, system } = process.cpuUsage(cpuBefore);
+  const busy = (user + system) / 1000 / tookMs;
   const sorted = Float64Array.from(latencies).sort();
-  return { rate, p99: sorted[Math.floor(0.99 * sorted.length)], max: sorted.at(-1) };
+  return { rate, busy, p99: sorted[Math.floor(0.99 * sorted.length)], max: sorted.at(-1) };
 }
 
 function drive(port, next, latencies) {

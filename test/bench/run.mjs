@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { binding } from './binding.mjs';
 import { brokers } from './brokers.mjs';
+import { checks } from './checks.mjs';
 import { compare } from './compare.mjs';
 import { details } from './details.mjs';
 import { failover } from './failover.mjs';
@@ -13,12 +14,12 @@ import { soak } from './soak.mjs';
 import { Stage } from './stage.mjs';
 import { streams } from './streams.mjs';
 
-const PARTS = { compare, details, binding, scale, soak, streams, brokers, import: importUsers, failover };
+const PARTS = { checks, compare, details, binding, scale, soak, streams, brokers, import: importUsers, failover };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`Choose among: ${Object.keys(PARTS).join(', ')}.`);
 
 const peers = new URL('peers/', import.meta.url);
-if (chosen.includes('compare') && !existsSync(new URL('node_modules', peers))) {
+if (['checks', 'compare'].some((name) => chosen.includes(name)) && !existsSync(new URL('node_modules', peers))) {
   execFileSync('npm', ['ci', '--no-audit', '--no-fund'], { cwd: peers, stdio: ['ignore', 2, 2] });
 }
 

@@ -63,7 +63,7 @@ export class Stage {
       this.#keep(spawn(process.execPath, [cli, ...args], { env, stdio: ['ignore', this.log.fd, 'inherit'] }));
     const child = run('serve');
     await listening(port, child);
-    return { port, url: `http://127.0.0.1:${port}`, databaseUrl: env.DATABASE_URL, pid: child.pid, run };
+    return { port, url: `http://127.0.0.1:${port}`, databaseUrl: env.DATABASE_URL, env, pid: child.pid, run };
   }
 
   /** A script in peers/. It answers each message with one, and sends the first when it is ready. */

@@ -5,6 +5,8 @@ import { KEY } from './stage.mjs';
 
 export const USERS = 200;
 export const SESSIONS_PER_USER = 5;
+/** For a peer to make as many. */
+export const SIZES = { USERS, SESSIONS_PER_USER };
 
 const AGENT =
   'Mozilla/5.0 (Macintosh; Intel Mac OS X 10_15_7) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/131.0.0.0 Safari/537.36';
@@ -30,14 +32,15 @@ export async function signInUsers({ port }, users = USERS) {
 
 export const firstSignIns = () => signIn(randomUUID(), ADDRESSES[0]);
 
-export const liveness = () => cycle([{ bytes: request('GET', '/health/live'), holds: ['"ok"'] }]);
-
 export const check = ({ access_token, session }) => ({
   bytes: request('GET', '/api/v1/verify', bearer(access_token)),
   holds: [session.id],
 });
 
 export const checks = (tokens) => cycle(tokens.map(check));
+
+export const byCookie = (peer, path) =>
+  cycle(peer.ready.map(({ cookie, holds }) => ({ bytes: request('GET', path, { cookie }), holds })));
 
 export const lists = (tokens) =>
   cycle(
