@@ -22,9 +22,6 @@ BEGIN
   RETURN NULL;
 END $$;
 CREATE TRIGGER spare_new AFTER INSERT ON sessions FOR EACH ROW EXECUTE FUNCTION spare();
-CREATE TRIGGER spare_trusted AFTER UPDATE OF trusted_until ON devices FOR EACH ROW
-  WHEN (NEW.trusted_until IS NOT NULL AND NEW.trusted_until IS DISTINCT FROM OLD.trusted_until)
-  EXECUTE FUNCTION spare();
 
 -- The previous release reads only a session's row, so it would renew or transfer one that has ended. It answers this
 -- error with 503.

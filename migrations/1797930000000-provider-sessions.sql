@@ -11,4 +11,3 @@ CREATE TABLE provider_sign_ins (
 );
 CREATE INDEX provider_sign_ins_subject ON provider_sign_ins (subject);
 CREATE INDEX provider_sign_ins_sids ON provider_sign_ins USING gin (sids);
-CREATE INDEX one_time_codes_provider ON one_time_codes (purpose) WHERE data ? 'through';
