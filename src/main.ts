@@ -17,13 +17,14 @@ export type { Running };
 
 export function startServer(
   settings: Settings,
-  logger: LoggerService = new PinoLogger(settings.logLevel),
+  { logger = new PinoLogger(settings.logLevel), stopping }: { logger?: LoggerService; stopping?: AbortSignal } = {},
 ): Promise<Running> {
   Logger.overrideLogger(logger);
   return boot(
     settings,
     (storage) => createHttpServer(AppModule.with(settings, storage, [HttpModule, JobsModule]), settings, logger),
     (app) => listen(app, settings),
+    stopping,
   );
 }
 
@@ -40,8 +41,9 @@ async function boot<App extends INestApplicationContext>(
   settings: Settings,
   create: (storage: Storage) => Promise<App>,
   start?: (app: App) => Promise<void>,
+  stopping?: AbortSignal,
 ): Promise<Running> {
-  const storage = await openStorage(settings);
+  const storage = await openStorage(settings, stopping);
   let app: App | undefined;
   const stop = async (): Promise<void> => {
     await app?.close();

@@ -10,7 +10,12 @@ import { inspectLocationData } from './geo/diagnosis.js';
 import { SmtpMailer } from './mail/smtp.mailer.js';
 import { inspectProvider } from './oidc/discovery.js';
 import { findEmbeddedPostgres } from './postgres/embedded/embedded-postgres.js';
-import { inspectDatabase, inspectInstallation, silentHosts } from './postgres/operations/diagnosis.js';
+import {
+  inspectDatabase,
+  inspectInstallation,
+  pendingMigrations,
+  silentHosts,
+} from './postgres/operations/diagnosis.js';
 import { inspectRedis } from './redis/diagnosis.js';
 
 /** The second is the most by which a token's times may be off. */
@@ -57,7 +62,10 @@ async function database(settings: Settings): Promise<Verdict> {
   if (gapMs >= CLOCK_LIMITS_MS.warning)
     return { level: gapMs < CLOCK_LIMITS_MS.fault ? 'warning' : 'fault', text: `${text} Run NTP on both machines.` };
   const silent = await silentHosts(url);
-  return silent.length > 0 ? warning(`${text} Start or correct what does not answer: ${silent.join(', ')}.`) : ok(text);
+  if (silent.length > 0) return warning(`${text} Start or correct what does not answer: ${silent.join(', ')}.`);
+  const pending = await pendingMigrations(url, settings);
+  if (pending.length === 0) return ok(text);
+  return warning(`${text} The next start, or "sessionward migrate", applies: ${pending.join(', ')}.`);
 }
 
 async function redis({ redis }: Settings): Promise<Verdict> {

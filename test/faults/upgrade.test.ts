@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { Logger } from '@nestjs/common';
 import pg from 'pg';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import {
   REFRESH_TOKEN_COLUMNS,
   SESSION_COLUMNS,
@@ -49,9 +50,10 @@ test('migrations wait for the session lock that the first release takes', async 
   onTestFinished(() => released.end());
   await released.query(`SELECT pg_advisory_lock(hashtext('sessionward.migrate'))`);
 
+  const log = vi.spyOn(Logger.prototype, 'log').mockReturnValue();
+  onTestFinished(() => log.mockRestore());
   const applied = migrate(url);
-  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'SELECT WHERE pg_try_advisory%'`;
-  await eventually(async () => expect(await query(url, waiting)).toHaveLength(1));
+  await eventually(() => expect(log).toHaveBeenCalledWith(expect.stringContaining('Waiting for another instance')));
   expect(await query(url, `SELECT FROM pg_tables WHERE schemaname = 'public'`)).toEqual([]);
   await released.query('SELECT pg_advisory_unlock_all()');
 

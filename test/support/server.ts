@@ -54,7 +54,7 @@ export class TestServer extends Api {
     this.env = await testEnvironment(env);
     Object.assign(this, { url: `http://127.0.0.1:${this.env.PORT}` });
     const logger = new PinoLogger('info', { write: (line) => void this.logs.push(JSON.parse(line)) });
-    this.running = await startServer(new Settings(new Environment(this.env)), logger);
+    this.running = await startServer(new Settings(new Environment(this.env)), { logger });
     if (!this.options.realPasswords) this.cheapenPasswords();
     return this;
   }

@@ -25,7 +25,7 @@ export function createProgram(runtime: Runtime): Command {
     .action(async () => {
       const settings = settingsFor(program);
       await serve(
-        () => runtime.startServer(settings),
+        (stopping) => runtime.startServer(settings, { stopping }),
         () => welcome(settings),
       );
     });

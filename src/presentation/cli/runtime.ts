@@ -15,7 +15,8 @@ export interface Running {
 
 /** What the commands need from the composition root. */
 export interface Runtime {
-  startServer: (settings: Settings) => Promise<Running>;
+  /** A start that is still migrating when `stopping` aborts rejects with its reason. */
+  startServer: (settings: Settings, options?: { stopping: AbortSignal }) => Promise<Running>;
   /** On the system's clock, unless another is given. */
   startUseCases: (settings: Settings, clock?: Clock) => Promise<Running>;
   examine: (settings: Settings, mailTo?: string) => Promise<Finding>[];

@@ -7,15 +7,23 @@ import { stopSignal } from './runtime.js';
 const LONGEST_DRAIN_MS = 25_000;
 
 /** Runs a server until SIGINT or SIGTERM. */
-export async function serve(start: () => Promise<{ stop: () => Promise<void> }>, welcome: () => void): Promise<void> {
+export async function serve(
+  start: (stopping: AbortSignal) => Promise<{ stop: () => Promise<void> }>,
+  welcome: () => void,
+): Promise<void> {
   // On a machine with memory to spare, V8 lets the heap grow to four times what is in use before it collects.
   setFlagsFromString('--heap-growing-percent=50');
-  const signalled = stopSignal();
-  const server = await start();
+  const logger = new Logger('Server');
+  const stopping = new AbortController();
+  const signalled = stopSignal().then(() => stopping.abort());
+  const server = await start(stopping.signal).catch((error: unknown) => {
+    if (!stopping.signal.aborted || error !== stopping.signal.reason) throw error;
+    logger.log('Stopped before the migrations were done. The next start goes on with them.');
+  });
+  if (!server) return;
   welcome();
 
   await signalled;
-  const logger = new Logger('Server');
   logger.log('Stopping.');
   setTimeout(() => {
     logger.error('Some requests did not finish in time.');

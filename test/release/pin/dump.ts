@@ -9,8 +9,9 @@ const MIGRATIONS_TABLE =
 /** The release's own schema, then every row, as SQL that needs no psql. The embedded database has no pg_dump. */
 export async function dump(url: string, migrationsFolder: string): Promise<string> {
   const parts = ['-- Written by test/release/pin/pin.ts. Every user and secret is made up.', MIGRATIONS_TABLE];
+  // The dump is loaded as one transaction, in which nothing can be built concurrently.
   for (const file of (await readdir(migrationsFolder)).sort())
-    parts.push(await readFile(join(migrationsFolder, file), 'utf8'));
+    parts.push((await readFile(join(migrationsFolder, file), 'utf8')).replaceAll(' CONCURRENTLY', ''));
 
   // In the order of their creation, which puts a table after those that it refers to.
   const tables = await query(

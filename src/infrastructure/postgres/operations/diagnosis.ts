@@ -3,6 +3,7 @@ import { Settings } from '../../../config/settings.js';
 import type { ServerFacts } from '../plumbing/client.js';
 import { Database, sql } from '../plumbing/index.js';
 import { notOwnerError } from '../plumbing/migrate.js';
+import { readMigrations } from '../plumbing/migration-files.js';
 import { addressOf, findServer, findSupportedServer } from '../plumbing/servers.js';
 import { openRootKey } from './installation.js';
 
@@ -25,6 +26,18 @@ export async function inspectInstallation(url: string, settings: Settings): Prom
     const stored =
       found.isMigrated && (await db.row<{ key: Buffer }>(sql`SELECT sealed_root_key AS key FROM installation`));
     if (stored) openRootKey(stored.key, settings);
+  } finally {
+    await db.close();
+  }
+}
+
+/** What the next start would apply to a database that is in use. An empty one has nothing to upgrade. */
+export async function pendingMigrations(url: string, settings: Settings): Promise<string[]> {
+  const db = await Database.connect(url, settings);
+  try {
+    if (await db.row(sql`SELECT 1 AS is_empty WHERE to_regclass('migrations') IS NULL`)) return [];
+    const applied = (await db.rows<{ name: string }>(sql`SELECT name FROM migrations`)).map(({ name }) => name);
+    return (await readMigrations()).map(({ name }) => name).filter((name) => !applied.includes(name));
   } finally {
     await db.close();
   }

@@ -13,7 +13,7 @@ export interface Storage {
   close: () => Promise<void>;
 }
 
-export async function openStorage(settings: Settings): Promise<Storage> {
+export async function openStorage(settings: Settings, stopping?: AbortSignal): Promise<Storage> {
   const server = settings.databaseUrl
     ? { url: settings.databaseUrl, notice: null, stop: () => Promise.resolve() }
     : await startEmbeddedPostgres(settings.dataDir);
@@ -25,7 +25,7 @@ export async function openStorage(settings: Settings): Promise<Storage> {
   };
 
   try {
-    const appliedMigrations = await migrate(server.url);
+    const appliedMigrations = await migrate(server.url, { stopping });
     database = await Database.connect(server.url, settings);
     return { database, installation: await Installation.open(database, settings), appliedMigrations, close };
   } catch (error) {

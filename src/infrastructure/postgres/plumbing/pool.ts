@@ -4,7 +4,7 @@ import { serverUrls } from '../../../config/database.js';
 import { MINUTE_MS } from '../../../domain/kernel/index.js';
 import { CONNECT_LIMIT_MS, DatabaseClient } from './client.js';
 import { notPrimaryError, unavailable } from './outage.js';
-import { addressOf, findPrimaryUrl, findServer } from './servers.js';
+import { addressOf, findPrimary, findServer } from './servers.js';
 
 interface Loan {
   client: DatabaseClient;
@@ -48,7 +48,7 @@ export class PrimaryPool {
   }
 
   static async open(url: string, size: number): Promise<PrimaryPool> {
-    const pool = new PrimaryPool(serverUrls(url), await findPrimaryUrl(url), size);
+    const pool = new PrimaryPool(serverUrls(url), (await findPrimary(url)).url, size);
     await pool.source.initialize();
     return pool;
   }

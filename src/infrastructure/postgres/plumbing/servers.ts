@@ -58,9 +58,9 @@ export async function findSupportedServer(url: string): Promise<Server> {
   return server;
 }
 
-export async function findPrimaryUrl(url: string): Promise<string> {
+export async function findPrimary(url: string): Promise<Server> {
   const server = await findSupportedServer(url);
-  if (server.isPrimary) return server.url;
+  if (server.isPrimary) return server;
   throw new StartupError(
     `DATABASE_URL leads to no primary: ${addressOf(server.url)} is a standby, or read-only. ` +
       'Name the primary, or list every host.',
