@@ -28,6 +28,7 @@ import { ProofSignatures } from '../application/sessions/ports/proof-signatures.
 import { SessionEndings } from '../application/sessions/ports/session-endings.js';
 import { SessionQueries } from '../application/sessions/ports/session-queries.js';
 import { SpentProofs } from '../application/sessions/ports/spent-proofs.js';
+import { Timeouts } from '../application/sessions/ports/timeouts.js';
 import { IdentityProviders } from '../application/sign-in/ports/identity-providers.js';
 import { UserQueries } from '../application/users/ports/user-queries.js';
 import { WebhookDeliveries } from '../application/webhooks/ports/webhook-deliveries.js';
@@ -67,6 +68,7 @@ import { PostgresRevocationFeed } from './postgres/revocations/revocation.feed.j
 import { PostgresMassRevocations } from './postgres/sessions/mass-revocation.sweeper.js';
 import { PostgresSessionEndings } from './postgres/sessions/session.endings.js';
 import { PostgresSessionQueries } from './postgres/sessions/session.queries.js';
+import { PostgresTimeouts } from './postgres/sessions/timeout.sweeper.js';
 import { PostgresUserQueries } from './postgres/users/user.queries.js';
 import { PostgresWebhookDeliveries } from './postgres/webhooks/webhook.deliveries.js';
 import { RedisLink } from './redis/redis-link.js';
@@ -120,6 +122,7 @@ export class InfrastructureModule {
       { provide: SessionQueries, useClass: PostgresSessionQueries },
       { provide: SessionEndings, useClass: PostgresSessionEndings },
       { provide: MassRevocations, useClass: PostgresMassRevocations },
+      { provide: Timeouts, useClass: PostgresTimeouts },
       { provide: ProofSignatures, useClass: JoseProofSignatures },
       { provide: SpentProofs, useValue: link ? new RedisSpentProofs(link, spentHere) : spentHere },
       // credentials

@@ -118,6 +118,7 @@ const ROWS = {
     revoked_by: `CASE WHEN ended_at IS NOT NULL THEN 'user' END`,
     revoked_reason: `CASE WHEN ended_at IS NOT NULL THEN 'user_logout' END`,
   },
+  timeout_checks: { from: 'sessions WHERE revoked_at IS NULL', due_at: 'expires_at', session_id: 'id' },
   refresh_tokens: {
     from: 'seeds',
     hash: 'sha256(uuid_send(id))',

@@ -10,9 +10,13 @@ import { Settings } from '../../src/config/settings.js';
 import { normalizePassword } from '../../src/domain/users/password-policy.js';
 import { PinoLogger } from '../../src/infrastructure/logging/pino.logger.js';
 import { type Running, startServer } from '../../src/main.js';
+import { Schedule } from '../../src/presentation/jobs/schedule.js';
 import { Api, APP_SECRET, PASSWORD, SERVICE_KEY, VERIFIER_KEY } from './clients/api.js';
 import { createMigratedDatabase, query } from './servers/database.js';
 import { freePort } from './servers/free-port.js';
+
+// Tests move the clock by days, and a sweep would add events at a moment of its own. They run `StoreTimeouts` instead.
+Schedule.prototype.storeTimeouts = async () => {};
 
 export type Env = Record<string, string>;
 

@@ -1,4 +1,4 @@
-import type { Actor, AuditEvent, EventType } from '../../domain/kernel/index.js';
+import type { Actor, AuditEvent, EventType, SentType } from '../../domain/kernel/index.js';
 
 /** An event as the API and webhooks publish it. */
 export interface PublishedEvent {
@@ -32,11 +32,15 @@ export function withoutStaffDetails(event: AuditEvent): AuditEvent {
   return { ...event, actorId: null, ipAddress: null, data };
 }
 
-export interface WebhookPayload extends PublishedEvent {
+export interface WebhookPayload extends Omit<PublishedEvent, 'type'> {
+  type: SentType;
   /** `occurred_at`, under the name that Standard Webhooks gives it. */
   timestamp: Date;
 }
 
 export function payloadOf(event: AuditEvent): WebhookPayload {
-  return { ...publish(withoutStaffDetails(event)), timestamp: event.occurredAt };
+  const { reason } = event.data;
+  const isTimeout = event.type === 'session.revoked' && (reason === 'expired' || reason === 'idle_timeout');
+  const type = isTimeout ? 'session.expired' : event.type;
+  return { ...publish(withoutStaffDetails(event)), type, timestamp: event.occurredAt };
 }

@@ -17,6 +17,7 @@ import { RevokeDeviceHandler } from './commands/revoke-device.js';
 import { RevokeEverySessionHandler } from './commands/revoke-every-session.js';
 import { RevokeSessionHandler } from './commands/revoke-session.js';
 import { RevokeTokenHandler } from './commands/revoke-token.js';
+import { StoreTimeoutsHandler } from './commands/store-timeouts.js';
 import { TradeSessionTokenHandler } from './commands/trade-session-token.js';
 import { UpdateSessionHandler } from './commands/update-session.js';
 import { UnprovenAttempts } from './dpop/key-holders.js';
@@ -74,6 +75,7 @@ declare module '../kernel/unit-of-work.js' {
     RevokeEverySessionHandler,
     RevokeSessionHandler,
     RevokeTokenHandler,
+    StoreTimeoutsHandler,
     TradeSessionTokenHandler,
     UpdateSessionHandler,
     PasswordChangedHandler,

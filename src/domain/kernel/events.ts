@@ -67,6 +67,11 @@ export const EVENT_TYPES = [
 
 export type EventType = (typeof EVENT_TYPES)[number];
 
+/** What webhooks and the broker get. A timeout is a `session.revoked` in the trail, and a `session.expired` to them. */
+export const SENT_TYPES = [...EVENT_TYPES, 'session.expired'] as const;
+
+export type SentType = (typeof SENT_TYPES)[number];
+
 /** Staff looked, and neither changed nor downloaded anything. */
 export const VIEW_TYPES: readonly EventType[] = [
   'user.viewed',

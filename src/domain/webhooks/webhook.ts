@@ -1,10 +1,10 @@
-import { type EventType, SessionwardError } from '../kernel/index.js';
+import { type SentType, SessionwardError } from '../kernel/index.js';
 
 export interface Webhook {
   id: string;
   url: string;
   /** Null stands for every type but `OVERSIGHT_TYPES`. */
-  events: EventType[] | null;
+  events: SentType[] | null;
   sealedSecret: Uint8Array;
   createdAt: Date;
   /** Since its receiver answered 410. Its deliveries stay pending until it is enabled. */
@@ -17,7 +17,7 @@ export type DeliveryStatus = 'pending' | 'delivered' | 'failed';
 export interface Delivery {
   id: string;
   eventId: string;
-  eventType: EventType;
+  eventType: SentType;
   status: DeliveryStatus;
   attempts: number;
   lastStatusCode: number | null;

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { ApplyRetention } from '../../application/privacy/commands/apply-retention.js';
+import { StoreTimeouts } from '../../application/sessions/commands/store-timeouts.js';
 import { VERSION } from '../../config/version.js';
 import { addDatabaseCommands } from './database.js';
 import { addDemoCommand } from './demo/command.js';
@@ -45,6 +46,7 @@ export function createProgram(runtime: Runtime): Command {
     .description('apply the retention periods now, as happens daily at 02:00 UTC')
     .action(() =>
       runTask(runtime, program, async ({ commands }) => {
+        console.log(`sessions timed out: ${await commands.execute(new StoreTimeouts())}`);
         const counts = await commands.execute(new ApplyRetention());
         for (const [what, count] of Object.entries(counts)) console.log(`${what}: ${count}`);
       }),

@@ -3,6 +3,7 @@ import pg from 'pg';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ApplyRetention } from '../../../src/application/privacy/commands/apply-retention.js';
 import { Retention } from '../../../src/application/privacy/ports/retention.js';
+import { StoreTimeouts } from '../../../src/application/sessions/commands/store-timeouts.js';
 import { bodyOf, PLACES, SERVICE_KEY as as } from '../../support/clients/api.js';
 import { advance, useControlledClock } from '../../support/clock.js';
 import { revoke } from '../../support/fleet.js';
@@ -11,7 +12,10 @@ import { eventually } from '../../support/waiting.js';
 
 useControlledClock();
 
-const clean = (on: TestServer) => on.app.get(CommandBus).execute(new ApplyRetention());
+async function clean(on: TestServer) {
+  await on.app.get(CommandBus).execute(new StoreTimeouts());
+  return on.app.get(CommandBus).execute(new ApplyRetention());
+}
 
 /** What is stored of a session once the time has passed and retention has run. */
 async function after(duration: string, on: TestServer, { session }: any) {

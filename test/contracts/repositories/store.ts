@@ -23,7 +23,7 @@ export const test = base.extend<{ db: Database; tx: PostgresTransaction; user: U
     await db.close();
   },
   // Each statement commits, so that the read side sees it.
-  tx: ({ db }, use) => use(new PostgresTransaction(db, systemOrigin(time()), { now: time })),
+  tx: ({ db }, use) => use(new PostgresTransaction(db, systemOrigin(time()), { now: time }, false)),
   user: async ({ tx }, use) => {
     const user = filledUser();
     await tx.users.add(new User(user));

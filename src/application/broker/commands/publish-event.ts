@@ -36,13 +36,13 @@ export class PublishEventHandler implements ICommandHandler<PublishEvent> {
       specversion: '1.0',
       id: event.id,
       source: cloudEventSource(this.tokens.issuer),
-      type: event.type,
+      type: data.type,
       time: event.occurredAt,
       subject: data.user_id ?? undefined,
       datacontenttype: 'application/json',
       data,
     };
-    await this.broker.publish(event.type, event.id, JSON.stringify(cloudEvent));
+    await this.broker.publish(data.type, event.id, JSON.stringify(cloudEvent));
   }
 }
 

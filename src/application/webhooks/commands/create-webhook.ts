@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
-import { type EventType, SessionwardError } from '../../../domain/kernel/index.js';
+import { type SentType, SessionwardError } from '../../../domain/kernel/index.js';
 import { WebhookChanged } from '../../../domain/webhooks/events.js';
 import type { Webhook } from '../../../domain/webhooks/webhook.js';
 import { Clock, type Origin, UnitOfWork, Vault } from '../../kernel/index.js';
@@ -16,7 +16,7 @@ export class CreateWebhook extends Command<CreatedWebhook> {
   constructor(
     readonly origin: Origin,
     readonly url: string,
-    readonly events: EventType[] | null,
+    readonly events: SentType[] | null,
   ) {
     super();
   }

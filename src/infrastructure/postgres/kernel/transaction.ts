@@ -23,7 +23,7 @@ export class PostgresTransaction implements Transaction {
   actor: Actor = this.origin.actor;
 
   readonly users = new PostgresUserRepository(this.db, this.events, this.clock);
-  readonly sessions = new PostgresSessionRepository(this.db, this.events);
+  readonly sessions = new PostgresSessionRepository(this.db, this.events, this.toBroker);
   readonly refreshTokens = new PostgresRefreshTokenRepository(this.db);
   readonly providerSignIns = new PostgresProviderSignInRepository(this.db);
   readonly devices = new PostgresDeviceRepository(this.db);
@@ -39,6 +39,7 @@ export class PostgresTransaction implements Transaction {
     private readonly db: Executor,
     readonly origin: Origin,
     private readonly clock: Clock,
+    readonly toBroker: boolean,
   ) {}
 
   addJob(job: NewJob): Promise<void> {

@@ -36,7 +36,7 @@ export class PostgresUnitOfWork implements UnitOfWork {
 
   async run<T>(origin: Origin, work: (tx: Transaction) => Promise<T>): Promise<Exclude<T, Error>> {
     const { result, events } = await this.db.prepared.transaction(async (db) => {
-      const tx = new PostgresTransaction(db, origin, this.clock);
+      const tx = new PostgresTransaction(db, origin, this.clock, !!this.settings.broker?.outbox);
       const result = await work(tx);
       await this.store(db, tx);
       return { result, events: tx.events };
@@ -59,7 +59,7 @@ export class PostgresUnitOfWork implements UnitOfWork {
     if (events.length === 0) return;
     for (const listen of this.emitter.listeners(BEFORE_COMMIT) as Listener[]) await listen(tx, events);
     await holdStaff(db, tx.actor);
-    await appendToAudit(db, this.stamp(events, tx), !!this.settings.broker?.outbox);
+    await appendToAudit(db, this.stamp(events, tx), tx.toBroker);
     await appendToFeed(db, events);
     for (const user of tx.erased) await eraseUser(db, this.vault, user);
   }

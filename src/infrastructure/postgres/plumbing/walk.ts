@@ -3,7 +3,7 @@ import { Executor } from './executor.js';
 import { all, Sql, sql } from './sql.js';
 
 const BATCH_ROWS = 2000;
-export const NIL_UUID = '00000000-0000-0000-0000-000000000000';
+const NIL_UUID = '00000000-0000-0000-0000-000000000000';
 
 /** A table, a key that it is indexed by, and a value below every key. */
 export type Walk = [table: Sql, key: Sql, first: unknown];

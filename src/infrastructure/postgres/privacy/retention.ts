@@ -1,18 +1,24 @@
 import { Injectable } from '@nestjs/common';
-import { systemOrigin } from '../../../application/kernel/index.js';
 import { type Cutoffs, Retention } from '../../../application/privacy/ports/retention.js';
 import { MassRevocations } from '../../../application/sessions/ports/mass-revocations.js';
-import { after, DAY_MS, SECOND_MS } from '../../../domain/kernel/index.js';
-import { Database, DEVICES, NIL_UUID, SESSIONS, sql, type Sql, type Walk, walk } from '../plumbing/index.js';
-import { AS_TIMED_OUT, endSessionRows } from '../sessions/end-session-rows.js';
+import { after, DAY_MS } from '../../../domain/kernel/index.js';
+import { all, Database, paced, sql, type Sql } from '../plumbing/index.js';
 
-const IS_WHOLE_ADDRESS = sql`masklen(ip_address) IN (32, 128)`;
+const BATCH_ROWS = 100;
+
+/** Spelled as the indexes `sessions_retention` and `audit_events_retention` spell it. */
+const HAS_WHOLE_ADDRESS = sql`coalesce(masklen(ip_address) IN (32, 128), false)`;
 const NETWORK = sql`network(set_masklen(ip_address, CASE family(ip_address) WHEN 4 THEN 24 ELSE 48 END))`;
 
-const AUDIT: Walk = [sql`audit_events`, sql`sequence`, 0];
-const DELIVERIES: Walk = [sql`webhook_deliveries`, sql`id`, NIL_UUID];
-const LOCKOUTS: Walk = [sql`lockouts`, sql`account`, ''];
-const HOST_EVENTS: Walk = [sql`host_events`, sql`id_hash`, Buffer.alloc(0)];
+/** The rows whose `time` is before a cut-off. An index has them in that order, within their `part` of the table. */
+interface Due {
+  table: Sql;
+  time: Sql;
+  before: Date;
+  part?: Sql;
+  /** What else must hold of a row, which the index does not know. */
+  provided?: Sql;
+}
 
 @Injectable()
 export class PostgresRetention implements Retention {
@@ -22,66 +28,75 @@ export class PostgresRetention implements Retention {
   ) {}
 
   async apply({ now, addresses, sessions, audit }: Cutoffs, signal?: AbortSignal): Promise<Record<string, number>> {
-    const step = async (over: Walk, statement: (batch: Sql) => Sql): Promise<number> => {
-      let written = 0;
-      await walk(this.db, over, signal, async (db, batch) => {
-        await db.write(sql`SET LOCAL sessionward.task = 'retention'`);
-        written += await db.run(statement(batch));
-      });
-      return written;
-    };
-    // A session that a revoke-all has ended must not be put down to a later timeout.
+    const remove = (due: Due): Promise<number> => this.change(sql`DELETE FROM ${due.table}`, due, signal);
+    const removeBothParts = async (due: Due): Promise<number> =>
+      (await remove({ ...due, part: HAS_WHOLE_ADDRESS })) +
+      (await remove({ ...due, part: sql`NOT ${HAS_WHOLE_ADDRESS}` }));
+    const cutAddresses = (due: Due): Promise<number> =>
+      this.change(sql`UPDATE ${due.table} SET ip_address = ${NETWORK}`, { ...due, part: HAS_WHOLE_ADDRESS }, signal);
+    const endedSessions = { table: sql`sessions`, time: sql`revoked_at` };
+    const events = { table: sql`audit_events`, time: sql`occurred_at` };
+    // A session's periods count from its end, which a revoke-all may have yet to write.
     await this.massRevocations.finish(signal);
-    // The last seconds are left alone: an instance may be about to write activity that keeps the session alive.
-    const timedOut = sql`revoked_at IS NULL AND expires_at <= ${after(now, -10 * SECOND_MS)}`;
 
     return {
-      'sessions timed out': await step(SESSIONS, (batch) =>
-        endSessionRows(unlocked(batch, timedOut), AS_TIMED_OUT, systemOrigin(now), now),
-      ),
-      'sessions deleted': await step(
-        SESSIONS,
-        (batch) => sql`DELETE FROM sessions WHERE ${unlocked(batch, sql`revoked_at < ${sessions}`)}`,
-      ),
-      'session addresses cut': await step(
-        SESSIONS,
-        (batch) => sql`
-        UPDATE sessions SET ip_address = ${NETWORK} WHERE ${unlocked(batch, sql`revoked_at < ${addresses} AND ${IS_WHOLE_ADDRESS}`)}`,
-      ),
-      'audit events deleted': await step(
-        AUDIT,
-        (batch) => sql`DELETE FROM audit_events WHERE ${batch} AND occurred_at < ${audit}`,
-      ),
-      'audit addresses cut': await step(
-        AUDIT,
-        (batch) => sql`
-        UPDATE audit_events SET ip_address = ${NETWORK} WHERE ${batch} AND occurred_at < ${addresses} AND ${IS_WHOLE_ADDRESS}`,
-      ),
-      'devices forgotten': await step(
-        DEVICES,
-        (batch) => sql`
-        DELETE FROM devices WHERE ${batch} AND last_sign_in_at < ${audit}
-          AND NOT EXISTS (SELECT FROM sessions WHERE user_id = devices.user_id AND device_id = devices.id)`,
-      ),
-      'webhook deliveries deleted': await step(
-        DELIVERIES,
-        (batch) => sql`
-        DELETE FROM webhook_deliveries WHERE ${batch} AND created_at < ${addresses}
-          AND (status <> 'pending' OR NOT EXISTS (SELECT FROM jobs WHERE jobs.id = job_id))`,
-      ),
-      'host event ids forgotten': await step(
-        HOST_EVENTS,
-        (batch) => sql`DELETE FROM host_events WHERE ${batch} AND received_at < ${audit}`,
-      ),
-      'failure counts forgotten': await step(
-        LOCKOUTS,
-        (batch) => sql`DELETE FROM lockouts WHERE ${batch} AND updated_at < ${after(now, -30 * DAY_MS)}`,
-      ),
-      'expired codes deleted': await this.db.run(sql`DELETE FROM one_time_codes WHERE expires_at < ${now}`),
+      'sessions deleted': await removeBothParts({ ...endedSessions, before: sessions }),
+      'session addresses cut': await cutAddresses({ ...endedSessions, before: addresses }),
+      'audit events deleted': await removeBothParts({ ...events, before: audit }),
+      'audit addresses cut': await cutAddresses({ ...events, before: addresses }),
+      'devices forgotten': await remove({
+        table: sql`devices`,
+        time: sql`last_sign_in_at`,
+        before: audit,
+        provided: none(sql`sessions WHERE user_id = devices.user_id AND device_id = devices.id`),
+      }),
+      'webhook deliveries deleted': await remove({
+        table: sql`webhook_deliveries`,
+        time: sql`created_at`,
+        before: addresses,
+        provided: sql`(status <> 'pending' OR ${none(sql`jobs WHERE jobs.id = job_id`)})`,
+      }),
+      'host event ids forgotten': await remove({ table: sql`host_events`, time: sql`received_at`, before: audit }),
+      'failure counts forgotten': await remove({
+        table: sql`lockouts`,
+        time: sql`updated_at`,
+        before: after(now, -30 * DAY_MS),
+      }),
+      'expired codes deleted': await remove({ table: sql`one_time_codes`, time: sql`expires_at`, before: now }),
     };
+  }
+
+  /** Runs a `DELETE` or an `UPDATE` on one span of time after another. Rows that a request holds wait for the next run. */
+  private async change(statement: Sql, due: Due, signal?: AbortSignal): Promise<number> {
+    const { table, time, before, part, provided } = due;
+    let total = 0;
+    // As text, since a Date would lose the microseconds.
+    let from = '-infinity';
+    await paced(signal, () =>
+      this.db.transaction(async (db) => {
+        // Statistics lag behind a cleanup, and would have the planner read a table for rows that are gone.
+        await db.write(sql`
+          SELECT set_config('sessionward.task', 'retention', true),
+            set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true)`);
+        const left = all(part, sql`${time} > ${from} AND ${time} < ${before}`);
+        const end = await db.row<{ at: string }>(sql`
+          SELECT ${time}::text AS at FROM ${table} WHERE ${left} ORDER BY ${time} OFFSET ${BATCH_ROWS} LIMIT 1`);
+        // Any number of rows can share one time, so a span may take several turns.
+        const most = 2 * BATCH_ROWS;
+        const changed = await db.run(sql`
+          ${statement} WHERE ctid = ANY(ARRAY(
+            SELECT ctid FROM ${table} WHERE ${all(left, end && sql`${time} <= ${end.at}`, provided)}
+            ORDER BY ${time} LIMIT ${most} FOR UPDATE SKIP LOCKED))`);
+        total += changed;
+        if (end && changed < most) from = end.at;
+        return end !== null;
+      }),
+    );
+    return total;
   }
 }
 
-function unlocked(batch: Sql, condition: Sql): Sql {
-  return sql`id = ANY(ARRAY(SELECT id FROM sessions WHERE ${batch} AND ${condition} FOR UPDATE SKIP LOCKED))`;
+/** The offset keeps this a look-up for each row. The planner might otherwise join the whole table. */
+function none(rows: Sql): Sql {
+  return sql`NOT EXISTS (SELECT FROM ${rows} OFFSET 0)`;
 }

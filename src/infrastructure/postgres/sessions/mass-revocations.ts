@@ -2,7 +2,7 @@ import { systemOrigin } from '../../../application/kernel/index.js';
 import { HARMLESS_PURPOSES } from '../../../domain/codes/one-time-code.js';
 import type { RevokedBy } from '../../../domain/revocations/revocation.js';
 import { Executor, SESSION_COLUMNS, sql, type Sql } from '../plumbing/index.js';
-import { AS_TIMED_OUT, type Author, endSessionRows } from './end-session-rows.js';
+import { type Author, endSessionRows } from './end-session-rows.js';
 
 interface MassRevocation {
   number: number;
@@ -44,7 +44,7 @@ export async function addMassRevocation(db: Executor, by: RevokedBy, now: Date):
       SELECT hash FROM one_time_codes WHERE purpose <> ALL(${HARMLESS_PURPOSES}) FOR UPDATE SKIP LOCKED)`);
 }
 
-/** Writes what mass revocations mean for these sessions, whose rows the caller has locked. */
+/** Ends those of these sessions that were live when a mass revocation came. The caller has locked their rows. */
 export async function followMassRevocations(db: Executor, sessionIds: string[]): Promise<void> {
   if (sessionIds.length === 0) return;
   // An admin who is being erased must not be copied into rows that the erasure has passed.
@@ -61,11 +61,8 @@ export async function followMassRevocations(db: Executor, sessionIds: string[]):
 
   for (const { number, moment, madeBy, author } of pending) {
     const reached = sql`
-      id = ANY(${sessionIds}) AND revoked_at IS NULL AND ${number} = (SELECT number FROM (${FIRST_SINCE}) mass)`;
+      id = ANY(${sessionIds}) AND expires_at > ${moment} AND ${number} = (SELECT number FROM (${FIRST_SINCE}) mass)`;
     const revoked = sql`revoked_at = ${moment}, revoked_by = ${madeBy}, revoked_reason = 'admin_revoked'`;
-    const system = systemOrigin(moment);
-    await db.write(endSessionRows(sql`${reached} AND expires_at > ${moment}`, revoked, author ?? system, moment));
-    // The rest had timed out, but not for an instance whose clock is behind.
-    await db.write(endSessionRows(reached, AS_TIMED_OUT, system, moment));
+    await db.write(endSessionRows(reached, revoked, author ?? systemOrigin(moment), moment));
   }
 }

@@ -4,6 +4,7 @@ import type { SessionState } from '../../../domain/sessions/session-state.js';
 import { Session } from '../../../domain/sessions/session.js';
 import type { SessionRepository } from '../../../domain/sessions/session.repository.js';
 import { Changes, Executor, type Sql, sql, values } from '../plumbing/index.js';
+import { storeTimeouts } from './end-session-rows.js';
 import { addMassRevocation, followMassRevocations, isSpared, STANDING_SESSIONS } from './mass-revocations.js';
 
 export function isLive(now: Date): Sql {
@@ -21,6 +22,7 @@ export class PostgresSessionRepository implements SessionRepository {
   constructor(
     private readonly db: Executor,
     private readonly events: DomainEvent[],
+    private readonly toBroker: boolean,
   ) {}
 
   async find(userId: string, id: string): Promise<Session | null> {
@@ -70,7 +72,10 @@ export class PostgresSessionRepository implements SessionRepository {
     return live?.count ?? 0;
   }
 
-  deleteEnded(userId: string, now: Date): Promise<number> {
+  async deleteEnded(userId: string, now: Date): Promise<number> {
+    // The sweeper will not find these. Selecting them first writes the endings that a revoke-all has made.
+    const timedOut = sql`user_id = ${userId} AND revoked_at IS NULL AND expires_at <= ${now}`;
+    if ((await this.select(timedOut)).length > 0) await storeTimeouts(this.db, timedOut, now, this.toBroker);
     return this.db.run(sql`DELETE FROM sessions WHERE user_id = ${userId} AND NOT ${looksLive(now)}`);
   }
 

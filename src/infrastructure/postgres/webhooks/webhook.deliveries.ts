@@ -21,8 +21,8 @@ export const SELECT_WEBHOOKS = sql`
 export const FAN_OUT = sql`
   deliveries AS (
     INSERT INTO webhook_deliveries (id, job_id, webhook_id, event_id, event_type, user_id, payload, created_at)
-    SELECT gen_random_uuid(), gen_random_uuid(), webhooks.id, events.id, type, "userId", payload, "occurredAt"
-    FROM events JOIN webhooks ON coalesce(type = ANY(webhooks.events), type <> ALL(${OVERSIGHT_TYPES}))
+    SELECT gen_random_uuid(), gen_random_uuid(), webhooks.id, events.id, payload ->> 'type', "userId", payload, "occurredAt"
+    FROM events JOIN webhooks ON coalesce(payload ->> 'type' = ANY(webhooks.events), type <> ALL(${OVERSIGHT_TYPES}))
     RETURNING id, job_id, webhook_id, created_at
   ), queued AS (${queueDeliveries(sql`created_at`)})`;
 

@@ -1,5 +1,5 @@
 import { ArrayNotEmpty, IsIn, IsOptional } from 'class-validator';
-import { EVENT_TYPES, type EventType } from '../../../domain/kernel/index.js';
+import { SENT_TYPES, type SentType } from '../../../domain/kernel/index.js';
 import { isText, Rule } from '../pipeline/input/rules.js';
 
 export class CreateWebhookRequest {
@@ -9,8 +9,8 @@ export class CreateWebhookRequest {
   /** The types to send. The default is every type but those for auditors. */
   @IsOptional()
   @ArrayNotEmpty()
-  @IsIn(EVENT_TYPES, { each: true })
-  events?: EventType[];
+  @IsIn(SENT_TYPES, { each: true })
+  events?: SentType[];
 }
 
 function isTarget(value: unknown): boolean {

@@ -1,4 +1,4 @@
-import type { EventType } from '../../../domain/kernel/index.js';
+import type { SentType } from '../../../domain/kernel/index.js';
 import type { Delivery, DeliveryStatus, Webhook } from '../../../domain/webhooks/webhook.js';
 
 export class WebhookResponse {
@@ -25,7 +25,7 @@ export class DeliveryResponse {
   id!: string;
   /** Sent as `webhook-id` on every try. */
   event_id!: string;
-  event_type!: EventType;
+  event_type!: SentType;
   status!: DeliveryStatus;
   attempts!: number;
   last_status_code!: number | null;
