@@ -1,10 +1,11 @@
-// npm run bench [-- compare details binding scale soak streams brokers import failover]. docs/performance.md has the method.
+// npm run bench [-- compare details binding scale cleanup soak streams brokers import failover]. docs/performance.md has the method.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { binding } from './binding.mjs';
 import { brokers } from './brokers.mjs';
 import { checks } from './checks.mjs';
+import { cleanup } from './cleanup.mjs';
 import { compare } from './compare.mjs';
 import { details } from './details.mjs';
 import { failover } from './failover.mjs';
@@ -14,7 +15,19 @@ import { soak } from './soak.mjs';
 import { Stage } from './stage.mjs';
 import { streams } from './streams.mjs';
 
-const PARTS = { checks, compare, details, binding, scale, soak, streams, brokers, import: importUsers, failover };
+const PARTS = {
+  checks,
+  compare,
+  details,
+  binding,
+  scale,
+  cleanup,
+  soak,
+  streams,
+  brokers,
+  import: importUsers,
+  failover,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`Choose among: ${Object.keys(PARTS).join(', ')}.`);
 
