@@ -1,4 +1,4 @@
-// npm run bench [-- compare details binding scale cleanup soak streams brokers import failover]. docs/performance.md has the method.
+// npm run bench [-- compare details binding scale cleanup soak streams brokers import failover upgrade]. docs/performance.md has the method.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -14,6 +14,7 @@ import { scale } from './scale.mjs';
 import { soak } from './soak.mjs';
 import { Stage } from './stage.mjs';
 import { streams } from './streams.mjs';
+import { upgrade } from './upgrade.mjs';
 
 const PARTS = {
   checks,
@@ -27,6 +28,7 @@ const PARTS = {
   brokers,
   import: importUsers,
   failover,
+  upgrade,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`Choose among: ${Object.keys(PARTS).join(', ')}.`);
