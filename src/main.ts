@@ -5,6 +5,7 @@ import { AppModule } from './app.module.js';
 import type { Clock } from './application/kernel/index.js';
 import type { Settings } from './config/settings.js';
 import { PinoLogger } from './infrastructure/logging/pino.logger.js';
+import { upgradeNotice } from './infrastructure/postgres/operations/installation.js';
 import { openStorage, type Storage } from './infrastructure/postgres/operations/storage.js';
 import type { Running } from './presentation/cli/runtime.js';
 import { createHttpServer, listen } from './presentation/http/http-server.js';
@@ -22,7 +23,11 @@ export function startServer(
   Logger.overrideLogger(logger);
   return boot(
     settings,
-    (storage) => createHttpServer(AppModule.with(settings, storage, [HttpModule, JobsModule]), settings, logger),
+    async (storage) => {
+      const notice = await upgradeNotice(storage.database);
+      if (notice) new Logger('Storage').warn(notice);
+      return createHttpServer(AppModule.with(settings, storage, [HttpModule, JobsModule]), settings, logger);
+    },
     (app) => listen(app, settings),
     stopping,
   );

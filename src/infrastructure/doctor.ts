@@ -56,7 +56,7 @@ async function database(settings: Settings): Promise<Verdict> {
   const { version, isPrimary, isPooled, clockAheadMs } = await inspectDatabase(url);
   if (!isPrimary)
     throw new Error(`PostgreSQL ${version} is a standby, or read-only. Name the primary in DATABASE_URL.`);
-  await inspectInstallation(url, settings);
+  const notice = await inspectInstallation(url, settings);
   const gapMs = Math.abs(clockAheadMs);
   const text = `PostgreSQL ${version}, primary, ${isPooled ? 'behind a pooler' : 'no pooler'}, clocks ${(gapMs / SECOND_MS).toFixed(1)} s apart.`;
   if (gapMs >= CLOCK_LIMITS_MS.warning)
@@ -64,7 +64,7 @@ async function database(settings: Settings): Promise<Verdict> {
   const silent = await silentHosts(url);
   if (silent.length > 0) return warning(`${text} Start or correct what does not answer: ${silent.join(', ')}.`);
   const pending = await pendingMigrations(url, settings);
-  if (pending.length === 0) return ok(text);
+  if (pending.length === 0) return notice ? warning(`${text} ${notice}`) : ok(text);
   return warning(`${text} The next start, or "sessionward migrate", applies: ${pending.join(', ')}.`);
 }
 

@@ -1,4 +1,4 @@
-// npm run bench [-- compare details binding scale cleanup soak streams brokers import failover upgrade]. docs/performance.md has the method.
+// npm run bench [-- compare details refresh binding scale cleanup soak streams brokers import failover upgrade]. docs/performance.md has the method.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -10,6 +10,7 @@ import { compare } from './compare.mjs';
 import { details } from './details.mjs';
 import { failover } from './failover.mjs';
 import { importUsers } from './import.mjs';
+import { refresh } from './refresh.mjs';
 import { scale } from './scale.mjs';
 import { soak } from './soak.mjs';
 import { Stage } from './stage.mjs';
@@ -20,6 +21,7 @@ const PARTS = {
   checks,
   compare,
   details,
+  refresh,
   binding,
   scale,
   cleanup,

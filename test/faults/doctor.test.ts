@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { pinned } from '../release/pinned.js';
 import { APP_SECRET, uniqueEmail } from '../support/clients/api.js';
 import { embeddedInstance, runCli, temporaryFolder } from '../support/instance.js';
 import { createDatabase, query } from '../support/servers/database.js';
@@ -52,6 +53,15 @@ describe('sessionward doctor', () => {
       expect(stdout).toMatch(new RegExp(`^fault .*${setting}`, 'm'));
     expect(stdout + stderr).not.toContain('hidden-word');
     expect(code).toBe(1);
+  });
+
+  it('warns until an upgrade from the first release is finished', async () => {
+    const env = { APP_SECRET, DATABASE_URL: await createDatabase() };
+    await query(env.DATABASE_URL, pinned('format-1', 'dump.sql'));
+    expect((await runCli(['migrate'], env)).code).toBe(0);
+    expect((await runCli(['doctor'], env)).stdout).toMatch(/^warning +Database: .*"sessionward finish-upgrade"/);
+    expect((await runCli(['finish-upgrade'], env)).stdout).toContain('The upgrade is finished.');
+    expect((await runCli(['doctor'], env)).stdout).not.toContain('finish-upgrade');
   });
 
   it('finds a clock that is far off', async () => {

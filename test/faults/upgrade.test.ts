@@ -3,6 +3,7 @@ import { Logger } from '@nestjs/common';
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import {
+  REFRESH_CHAIN_COLUMNS,
   REFRESH_TOKEN_COLUMNS,
   SESSION_COLUMNS,
   USER_COLUMNS,
@@ -36,7 +37,12 @@ test('a column that a later release adds to every table costs no request, and ke
 
 test('the lists that stand in for * name every column', async () => {
   const api = await serverWith();
-  const lists = { users: USER_COLUMNS, sessions: SESSION_COLUMNS, refresh_tokens: REFRESH_TOKEN_COLUMNS };
+  const lists = {
+    users: USER_COLUMNS,
+    sessions: SESSION_COLUMNS,
+    refresh_chains: REFRESH_CHAIN_COLUMNS,
+    refresh_tokens: REFRESH_TOKEN_COLUMNS,
+  };
   for (const [table, list] of Object.entries(lists)) {
     const columns = await api.sql('SELECT column_name FROM information_schema.columns WHERE table_name = $1', [table]);
     expect(list.compile([]).split(', ').sort()).toEqual(columns.map((row) => `${table}.${row.column_name}`).sort());

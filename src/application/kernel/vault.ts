@@ -2,6 +2,7 @@
 export type KeyPurpose =
   | 'signing-key'
   | 'refresh-token'
+  | 'refresh-tag'
   | 'session-token'
   | 'session-watch'
   | 'browser-binding'

@@ -8,9 +8,10 @@ import { endingOf } from '../../domain/sessions/session-state.js';
 import { Session } from '../../domain/sessions/session.js';
 import type { ProviderSignIn } from '../../domain/users/auth-method.js';
 import type { HostClaims, User } from '../../domain/users/user.js';
-import { Clock, randomToken, type Transaction } from '../kernel/index.js';
+import { Clock, type Transaction } from '../kernel/index.js';
 import { endSession } from './end-sessions.js';
 import { REAUTH_TTL_MS, ReauthTokens } from './reauth-tokens.js';
+import { RefreshTokens } from './refresh/refresh-tokens.js';
 import type { Arrival } from './risk-assessor.js';
 import { SessionTokens } from './session-tokens.js';
 import { SessionsSettings } from './sessions.settings.js';
@@ -39,6 +40,7 @@ export class SessionIssuer {
     private readonly settings: SessionsSettings,
     private readonly clock: Clock,
     private readonly minter: TokenMinter,
+    private readonly refreshTokens: RefreshTokens,
     private readonly sessionTokens: SessionTokens,
     private readonly reauthTokens: ReauthTokens,
   ) {}
@@ -129,8 +131,7 @@ export class SessionIssuer {
     { credential }: Authentication,
   ): Promise<Partial<Tokens>> {
     if (credential === 'session_token') return { sessionToken: await this.sessionTokens.forHost(tx, session.id) };
-    const refreshToken = randomToken();
-    await tx.refreshTokens.save(this.minter.record(session, refreshToken));
+    const refreshToken = await this.refreshTokens.issue(tx, session.id);
     return { refreshToken, siteToken: this.sessionTokens.forSite(session.state) };
   }
 

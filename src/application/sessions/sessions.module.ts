@@ -9,6 +9,7 @@ import { RevocationsModule } from '../revocations/revocations.module.js';
 import { ActivityRecorder } from './activity-recorder.js';
 import { BrowserBinding } from './browser-binding.js';
 import { FinishMassRevocationsHandler } from './commands/finish-mass-revocations.js';
+import { FinishUpgradeHandler } from './commands/finish-upgrade.js';
 import { ForgetEndedSessionsHandler } from './commands/forget-ended-sessions.js';
 import { ProveBrowserHandler } from './commands/prove-browser.js';
 import { RefreshSessionHandler } from './commands/refresh-session.js';
@@ -31,6 +32,8 @@ import { IntrospectTokenHandler } from './queries/introspect-token.js';
 import { ListSessionsHandler } from './queries/list-sessions.js';
 import { SearchSessionsHandler } from './queries/search-sessions.js';
 import { ReauthTokens } from './reauth-tokens.js';
+import { ChainedTokens } from './refresh/chained-tokens.js';
+import { RefreshTokens } from './refresh/refresh-tokens.js';
 import { Renewal } from './renewal.js';
 import { RiskAssessor } from './risk-assessor.js';
 import { SessionAccess } from './session-access.js';
@@ -55,8 +58,10 @@ declare module '../kernel/unit-of-work.js' {
     SessionsSettings,
     ActivityRecorder,
     BrowserBinding,
+    ChainedTokens,
     Proofs,
     ReauthTokens,
+    RefreshTokens,
     Renewal,
     RiskAssessor,
     SessionAccess,
@@ -67,6 +72,7 @@ declare module '../kernel/unit-of-work.js' {
     TradedTokens,
     UnprovenAttempts,
     FinishMassRevocationsHandler,
+    FinishUpgradeHandler,
     ForgetEndedSessionsHandler,
     ProveBrowserHandler,
     RefreshSessionHandler,

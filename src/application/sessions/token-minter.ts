@@ -1,11 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { after, earliest } from '../../domain/kernel/index.js';
-import { RefreshToken } from '../../domain/sessions/refresh-token.js';
 import { dpopKeyOf, type SessionState } from '../../domain/sessions/session-state.js';
 import type { Session } from '../../domain/sessions/session.js';
 import type { User } from '../../domain/users/user.js';
-import { digest, Vault } from '../kernel/index.js';
 import { AccessTokens } from '../keys/ports/access-tokens.js';
 import { withAddressShown } from '../users/disclosure.js';
 import { SessionsSettings } from './sessions.settings.js';
@@ -32,7 +29,6 @@ export class TokenMinter {
   constructor(
     private readonly settings: SessionsSettings,
     private readonly accessTokens: AccessTokens,
-    private readonly vault: Vault,
   ) {}
 
   /** Save the session afterwards: it remembers how long its tokens last. */
@@ -52,16 +48,5 @@ export class TokenMinter {
       expiresInSeconds: exp - iat,
       session: withAddressShown(session.state, user.state.ipDisplay),
     };
-  }
-
-  /** The stored form of the session's current refresh token. */
-  record(session: Session, refreshToken: string): RefreshToken {
-    const generation = session.state.rotationCount;
-    return RefreshToken.issue({ hash: digest(refreshToken), sessionId: session.id, generation, salt: randomBytes(16) });
-  }
-
-  /** Derived, so that it can be sent again without being stored. That takes the parent, its salt and our key. */
-  successor(parent: string, stored: RefreshToken): string {
-    return this.vault.mac('refresh-token', `${parent}.${Buffer.from(stored.state.salt).toString('base64url')}`);
   }
 }

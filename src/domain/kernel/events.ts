@@ -58,6 +58,7 @@ export const EVENT_TYPES = [
   'audit.throttled',
   'key.rotated',
   'key.withdrawn',
+  'upgrade.finished',
   'webhook.created',
   'webhook.deleted',
   'webhook.disabled',

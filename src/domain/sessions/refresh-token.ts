@@ -1,5 +1,4 @@
-/** Enough for the tabs of a browser to race; the bound keeps a row small. */
-const MOST_ANSWERED_KEYS = 64;
+import { type RefreshAttempt, type Standing, withKeysOf } from './refresh-decision.js';
 
 export interface RefreshTokenState {
   hash: Uint8Array;
@@ -13,14 +12,7 @@ export interface RefreshTokenState {
   answeredKeys: string[];
 }
 
-export interface RefreshAttempt {
-  /** Waiting for a lock must not turn an honest race into theft, so the window is timed from arrival. */
-  arrivedAt: Date;
-  keyDigests: string[];
-}
-
-export type RefreshDecision = 'rotate' | 'resend_current' | 'theft';
-
+/** A token in the first release's format. It says nothing of itself, so it needs a row even once it is spent. */
 export class RefreshToken {
   constructor(private current: RefreshTokenState) {}
 
@@ -32,24 +24,14 @@ export class RefreshToken {
     return this.current;
   }
 
-  decide(attempt: RefreshAttempt, currentGeneration: number, graceMs: number): RefreshDecision {
+  standing(currentGeneration: number): Standing {
     const { spentAt, generation, answeredKeys } = this.current;
-    if (!spentAt) return 'rotate';
-
-    // Tabs that wake together all present the same token.
-    if (attempt.arrivedAt.getTime() - spentAt.getTime() < graceMs) return 'resend_current';
-
-    // The answer was lost on its way. A thief who copied only the token lacks the key.
-    const lastSpent = generation === currentGeneration - 1;
-    if (lastSpent && attempt.keyDigests.some((key) => answeredKeys.includes(key))) return 'resend_current';
-
-    return 'theft';
+    return { spentAt, retryKeys: generation === currentGeneration - 1 ? answeredKeys : [] };
   }
 
   /** The first answer spends the token. Later ones leave that time alone, so the grace window does not slide. */
-  answer({ keyDigests }: RefreshAttempt, now: Date): void {
+  answer(attempt: RefreshAttempt, now: Date): void {
     const { spentAt, answeredKeys } = this.current;
-    const keys = [...new Set([...answeredKeys, ...keyDigests])];
-    this.current = { ...this.current, spentAt: spentAt ?? now, answeredKeys: keys.slice(0, MOST_ANSWERED_KEYS) };
+    this.current = { ...this.current, spentAt: spentAt ?? now, answeredKeys: withKeysOf(attempt, answeredKeys) };
   }
 }

@@ -5,6 +5,7 @@ import type { Session } from './session.js';
 export abstract class SessionRepository {
   /** Ownership is part of the query: another user's session is not found. */
   abstract find(userId: string, id: string): Promise<Session | null>;
+  abstract findById(id: string): Promise<Session | null>;
   abstract findByRefreshToken(hash: Uint8Array): Promise<Session | null>;
   abstract findLive(userId: string, now: Date): Promise<Session[]>;
   /** The live ones, and those revoked so lately that not every instance may know yet. */

@@ -8,6 +8,7 @@ export abstract class UserRepository {
   abstract lockBuiltIn(email: string): Promise<User | null>;
   /** The accounts that have this email in any spelling, the given one first. An earlier release let each register. */
   abstract findAllBuiltIn(email: string): Promise<UserState[]>;
+  abstract lockBySession(sessionId: string): Promise<User | null>;
   abstract lockByRefreshToken(hash: Uint8Array): Promise<User | null>;
   /** False when the id, or a built-in account's email in any spelling, is taken or reserved. */
   abstract add(user: User): Promise<boolean>;

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { ApplyRetention } from '../../application/privacy/commands/apply-retention.js';
 import { StoreTimeouts } from '../../application/sessions/commands/store-timeouts.js';
+import { FinishUpgrade } from '../../application/sessions/commands/finish-upgrade.js';
 import { VERSION } from '../../config/version.js';
 import { addDatabaseCommands } from './database.js';
 import { addDemoCommand } from './demo/command.js';
@@ -38,6 +39,18 @@ export function createProgram(runtime: Runtime): Command {
       runTask(runtime, program, ({ appliedMigrations }) => {
         for (const name of appliedMigrations) console.log(`Applied ${name}`);
         console.log('The database is up to date.');
+      }),
+    );
+
+  program
+    .command('finish-upgrade')
+    .description('once no instance of the first release is left: issue refresh tokens that it cannot read')
+    .action(() =>
+      runTask(runtime, program, async ({ commands, origin }) => {
+        const isNews = await commands.execute(new FinishUpgrade(origin));
+        console.log(
+          isNews ? 'The upgrade is finished. No instance needs a restart.' : 'There is no upgrade to finish.',
+        );
       }),
     );
 

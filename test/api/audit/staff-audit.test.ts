@@ -52,6 +52,7 @@ const AUDITED_COMMANDS = {
   'keys rotate': 'key.rotated',
   'keys withdraw': 'key.withdrawn',
   cleanup: 'retention.started',
+  'finish-upgrade': 'upgrade.finished',
   import: 'user.created',
 };
 
@@ -201,6 +202,7 @@ describe('commands', () => {
 
   it.each(Object.entries(AUDITED_COMMANDS))('%s leaves %s', async (command, type) => {
     const { user_id, kid } = await scene();
+    if (command === 'finish-upgrade') await server.sql('INSERT INTO unfinished_upgrade DEFAULT VALUES');
     for (const [name, value] of Object.entries(server.env)) vi.stubEnv(name, value);
     const log = vi.spyOn(console, 'log').mockReturnValue();
     onTestFinished(() => {

@@ -176,8 +176,10 @@ describe('signing out', () => {
 });
 
 test('every sign-in gets new tokens of 256 bits', async () => {
+  // It lies between the session's label and the tag.
+  const secretOf = (refreshToken: string) => refreshToken.slice(31, -22);
   const { laptop, phone } = await laptopAndPhone();
-  const tokens = [laptop, phone].flatMap(({ refresh_token, device_token }) => [refresh_token, device_token]);
+  const tokens = [laptop, phone].flatMap(({ refresh_token, device_token }) => [secretOf(refresh_token), device_token]);
   expect(new Set(tokens).size).toBe(4);
   expect(tokens.map((token) => Buffer.from(token, 'base64url').length)).toEqual([32, 32, 32, 32]);
 });

@@ -15,12 +15,16 @@ const STATEMENTS = {
     INSERT INTO sessions (id, user_id, device_id, user_agent, device, ip_address, place, auth_methods, rotation_count,
       created_at, authenticated_at, last_activity, idle_timeout_ms, absolute_expires_at, expires_at, access_expires_at)
     VALUES ($1, $2, $3, $4, $5, $6, $7, '{host}', 0, now(), now(), now(), 1e9, $8, $8, $8)`,
-  token: `INSERT INTO refresh_tokens (hash, session_id, generation, salt, answered_keys) VALUES ($1, $2, $3, $4, '{}')`,
+  chain: `
+    INSERT INTO refresh_chains (session_id, generation, hash, salt, spendings, answered_keys)
+    VALUES ($1, 0, $2, '', '[]', '{}')`,
   audit: `
     INSERT INTO audit_events (id, type, occurred_at, user_id, session_id, actor_type, ip_address, data) VALUES
     (gen_random_uuid(), 'user.created', now(), $1, NULL, 'service', $3, '{"source": "host"}'),
     (gen_random_uuid(), 'session.created', now(), $1, $2, 'service', $3, '{"device_info": "Chrome on macOS"}')`,
-  spend: 'UPDATE refresh_tokens SET spent_at = now(), answered_keys = $2 WHERE hash = $1',
+  rotate: `
+    UPDATE refresh_chains SET generation = $2, hash = $3, salt = $4, spendings = $5, answered_keys = $6
+    WHERE session_id = $1`,
   touch:
     'UPDATE sessions SET rotation_count = $2, last_activity = now(), expires_at = $3, access_expires_at = $3 WHERE id = $1',
 };
@@ -37,25 +41,24 @@ async function commit(...writes) {
 }
 
 async function signIn() {
-  const [id, userId, deviceId, hash] = [randomUUID(), randomUUID(), randomUUID(), randomBytes(32)];
+  const [id, userId, deviceId] = [randomUUID(), randomUUID(), randomUUID()];
   await commit(
     ['user', userId, model.history],
     ['device', deviceId, userId, randomBytes(32)],
     ['session', id, userId, deviceId, model.user_agent, model.device, model.ip_address, model.place, model.expires_at],
-    ['token', hash, id, 0, randomBytes(16)],
+    ['chain', id, randomBytes(32)],
     ['audit', userId, id, model.ip_address],
   );
-  return { id, hash, generation: 0 };
+  return { id, generation: 0, spendings: [] };
 }
 
 const sessions = await Promise.all(Array.from({ length: 1000 }, signIn));
 
 async function refresh() {
-  const { id, hash, generation } = sessions.shift();
-  const next = { id, hash: randomBytes(32), generation: generation + 1 };
+  const { id, generation, spendings } = sessions.shift();
+  const next = { id, generation: generation + 1, spendings: [...spendings.slice(-7), [generation, Date.now()]] };
   await commit(
-    ['spend', hash, [randomUUID()]],
-    ['token', next.hash, id, next.generation, randomBytes(16)],
+    ['rotate', id, next.generation, randomBytes(32), randomBytes(16), JSON.stringify(next.spendings), [randomUUID()]],
     ['touch', id, next.generation, model.expires_at],
   );
   sessions.push(next);

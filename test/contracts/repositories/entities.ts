@@ -6,6 +6,7 @@ import { learnHour } from '../../../src/domain/devices/active-hours.js';
 import type { KnownDevice } from '../../../src/domain/devices/device.repository.js';
 import type { HostMarks } from '../../../src/domain/hosts/host-times.js';
 import type { SigningKey } from '../../../src/domain/keys/signing-key.js';
+import type { RefreshChainState } from '../../../src/domain/sessions/refresh-chain.js';
 import type { RefreshTokenState } from '../../../src/domain/sessions/refresh-token.js';
 import type { SessionState } from '../../../src/domain/sessions/session-state.js';
 import type { UserState } from '../../../src/domain/users/user.js';
@@ -129,6 +130,15 @@ export const filledRefreshToken = (sessionId: string): Filled<RefreshTokenState>
   generation: 3,
   salt: bytes(),
   spentAt: time(),
+  answeredKeys: ['first', 'second'],
+});
+
+export const filledRefreshChain = (sessionId: string): Filled<RefreshChainState> => ({
+  sessionId,
+  generation: 3,
+  hash: bytes(),
+  salt: bytes(),
+  spendings: [[2, time().getTime()]],
   answeredKeys: ['first', 'second'],
 });
 

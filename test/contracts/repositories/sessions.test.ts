@@ -1,9 +1,10 @@
 import { expect } from 'vitest';
+import { RefreshChain } from '../../../src/domain/sessions/refresh-chain.js';
 import { RefreshToken } from '../../../src/domain/sessions/refresh-token.js';
 import { Session } from '../../../src/domain/sessions/session.js';
 import { PostgresExportQueries } from '../../../src/infrastructure/postgres/privacy/export.queries.js';
 import { PostgresSessionQueries } from '../../../src/infrastructure/postgres/sessions/session.queries.js';
-import { filledRefreshToken, filledSession, time } from './entities.js';
+import { filledRefreshChain, filledRefreshToken, filledSession, time } from './entities.js';
 import { expectColumns, FIRST_PAGE, test } from './store.js';
 
 const states = (entities: { state: object }[]) => entities.map(({ state }) => state);
@@ -18,6 +19,7 @@ test('a session comes back whole', async ({ db, tx, user }) => {
 
   await expectColumns(db, 'sessions', Object.keys(session));
   expect((await tx.sessions.find(user.id, id))?.state).toEqual(session);
+  expect((await tx.sessions.findById(id))?.state).toEqual(session);
   expect((await tx.sessions.findByRefreshToken(token.hash))?.state).toEqual(session);
   expect(states(await tx.sessions.findRevocable(user.id, createdAt))).toEqual([session]);
   expect(await queries.find(id)).toEqual(session);
@@ -57,4 +59,18 @@ test('a refresh token comes back whole', async ({ db, tx, user }) => {
   const answered = { ...successor, spentAt: time(), answeredKeys: ['third'] };
   await tx.refreshTokens.save(new RefreshToken(answered));
   expect(states(await tx.refreshTokens.findWithSuccessors(successor.hash))).toEqual([answered]);
+});
+
+test('a refresh chain comes back whole', async ({ db, tx, user }) => {
+  const session = filledSession(user.id);
+  const chain = filledRefreshChain(session.id);
+  await tx.sessions.add(new Session(session));
+  await tx.refreshTokens.addChain(new RefreshChain(chain));
+
+  await expectColumns(db, 'refresh_chains', Object.keys(chain));
+  expect((await tx.refreshTokens.findChain(session.id))?.state).toEqual(chain);
+
+  const changed = { ...filledRefreshChain(session.id), generation: 4, answeredKeys: [] };
+  await tx.refreshTokens.saveChain(new RefreshChain(changed));
+  expect((await new PostgresSessionQueries(db).findRefreshChain(session.id))?.state).toEqual(changed);
 });

@@ -18,6 +18,7 @@ test('a user comes back whole', async ({ db, tx, user }) => {
   await expectColumns(db, 'users', Object.keys(user));
   expect((await tx.users.lock(user.id))?.state).toEqual(user);
   expect((await tx.users.lockBuiltIn(user.email!))?.state).toEqual(user);
+  expect((await tx.users.lockBySession(session.id))?.state).toEqual(user);
   expect((await tx.users.lockByRefreshToken(token.hash))?.state).toEqual(user);
   expect((await tx.users.lockByCode(code.hash))?.state).toEqual(user);
   expect(await tx.users.findAllBuiltIn(user.email!)).toEqual([user]);

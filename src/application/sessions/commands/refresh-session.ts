@@ -1,5 +1,6 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { SessionwardError } from '../../../domain/kernel/index.js';
+import { decide } from '../../../domain/sessions/refresh-decision.js';
 import { assertLive } from '../../../domain/sessions/session-state.js';
 import { sessionTokenKind } from '../../../domain/sessions/session-token.js';
 import type { Session } from '../../../domain/sessions/session.js';
@@ -7,6 +8,7 @@ import { Clock, digest, type Origin, type Transaction, UnitOfWork } from '../../
 import { BrowserBinding } from '../browser-binding.js';
 import { assertHoldsSession, UnprovenAttempts } from '../dpop/key-holders.js';
 import { endSession, endSessions } from '../end-sessions.js';
+import { RefreshTokens } from '../refresh/refresh-tokens.js';
 import { Renewal } from '../renewal.js';
 import { SessionTokens } from '../session-tokens.js';
 import { SessionsSettings } from '../sessions.settings.js';
@@ -37,6 +39,7 @@ export class RefreshSessionHandler implements ICommandHandler<RefreshSession> {
     private readonly clock: Clock,
     private readonly binding: BrowserBinding,
     private readonly renewal: Renewal,
+    private readonly refreshTokens: RefreshTokens,
     private readonly sessionTokens: SessionTokens,
     private readonly minter: TokenMinter,
     private readonly unproven: UnprovenAttempts,
@@ -50,44 +53,30 @@ export class RefreshSessionHandler implements ICommandHandler<RefreshSession> {
     if (sessionTokenKind(refreshToken) === 'pages')
       return { ...(await this.renewal.trade(origin, refreshToken)), refreshToken };
 
-    const policy = this.settings.sessions;
-    const hash = digest(refreshToken);
     const keyDigests = idempotencyKeys
       .filter((key) => key.length >= SHORTEST_IDEMPOTENCY_KEY)
       .map((key) => digest(key).toString('base64url'));
     const attempt = { arrivedAt: origin.arrivedAt, keyDigests };
 
     return this.unitOfWork.run(origin, async (tx) => {
-      // One round trip. They run in this order, so the reads see all that committed before the lock.
-      const [user, chain, session] = await Promise.all([
-        tx.users.lockByRefreshToken(hash),
-        tx.refreshTokens.findWithSuccessors(hash),
-        tx.sessions.findByRefreshToken(hash),
-      ]);
-      const [presented] = chain;
-      if (!user || !presented || !session)
-        throw new SessionwardError('invalid_token', 'This refresh token is not known.');
+      const presented = await this.refreshTokens.lock(tx, refreshToken);
+      if (!presented) throw new SessionwardError('invalid_token', 'This refresh token is not known.');
+      const { user, session, standing } = presented;
 
       const now = this.clock.now();
       assertLive(session.state, now);
       // Before all else, so that a copy can neither get a retry's answer nor end the session as a theft.
       assertHoldsSession(session.state, origin.proof);
       const provenUntil = this.binding.demand(session.state, origin, now);
-      const decision = presented.decide(attempt, session.state.rotationCount, policy.refreshGraceMs);
+      const decision = decide(standing, attempt, this.settings.sessions.refreshGraceMs);
       // A copy of a bound browser's cookies dies in minutes. Spending the token first must not cost the owner the session.
       if (decision === 'theft' && !provenUntil) return this.answerTheft(tx, session, now);
 
       const refusal = await this.renewal.visit(tx, user, session, now);
       if (refusal) return refusal;
-      presented.answer(attempt, now);
-      const current = chain
-        .filter((token) => token.state.spentAt)
-        .reduce((parent, token) => this.minter.successor(parent, token), refreshToken);
-
+      const current = await presented.answer(attempt, now);
       if (decision === 'rotate') session.countRotation();
-      const issued = decision === 'rotate' ? [this.minter.record(session, current)] : [];
       const tokens = this.minter.mint(user, session, now, provenUntil);
-      await tx.refreshTokens.save(presented, ...issued);
       await tx.sessions.save(session);
       return { ...tokens, refreshToken: current, siteToken: this.sessionTokens.forSite(session.state) };
     });

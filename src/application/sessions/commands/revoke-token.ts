@@ -1,13 +1,14 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { endingOf, type SessionState } from '../../../domain/sessions/session-state.js';
 import { sessionTokenKind } from '../../../domain/sessions/session-token.js';
-import { Clock, digest, type Origin, UnitOfWork } from '../../kernel/index.js';
+import { Clock, type Origin, UnitOfWork } from '../../kernel/index.js';
 import { AccessTokens, isJwt } from '../../keys/ports/access-tokens.js';
 import { addressKey, RateLimits } from '../../limits/rate-limits.js';
 import { BrowserBinding } from '../browser-binding.js';
 import { assertHoldsSession, UnprovenAttempts } from '../dpop/key-holders.js';
 import { endSession } from '../end-sessions.js';
 import { SessionQueries } from '../ports/session-queries.js';
+import { RefreshTokens } from '../refresh/refresh-tokens.js';
 import { SessionTokens } from '../session-tokens.js';
 
 /** Logs out the session of any of its tokens, spent or expired ones too. An unknown token is no error (RFC 7009). */
@@ -26,6 +27,7 @@ export class RevokeTokenHandler implements ICommandHandler<RevokeToken> {
     private readonly unitOfWork: UnitOfWork,
     private readonly tokens: AccessTokens,
     private readonly sessions: SessionQueries,
+    private readonly refreshTokens: RefreshTokens,
     private readonly sessionTokens: SessionTokens,
     private readonly binding: BrowserBinding,
     private readonly limits: RateLimits,
@@ -63,7 +65,7 @@ export class RevokeTokenHandler implements ICommandHandler<RevokeToken> {
       const opened = kind === 'site' ? null : await this.sessionTokens.open(token);
       return opened && this.sessions.find(opened.sessionId);
     }
-    if (!isJwt(token)) return this.sessions.findByRefreshToken(digest(token));
+    if (!isJwt(token)) return this.refreshTokens.find(token);
     const signed = await this.tokens.read(token);
     return signed && this.tokens.standingOf(signed) === 'good' ? this.sessions.find(signed.claims.sid) : null;
   }

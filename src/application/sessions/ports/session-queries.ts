@@ -1,4 +1,5 @@
 import type { RiskLevel } from '../../../domain/devices/risk.js';
+import type { RefreshChain } from '../../../domain/sessions/refresh-chain.js';
 import type { Lifetime, SessionState } from '../../../domain/sessions/session-state.js';
 import type { Page, PageRequest } from '../../kernel/index.js';
 
@@ -23,6 +24,7 @@ export interface Activity {
 export abstract class SessionQueries {
   abstract find(id: string): Promise<SessionState | null>;
   abstract findByRefreshToken(hash: Uint8Array): Promise<(SessionState & { spentAt: Date | null }) | null>;
+  abstract findRefreshChain(id: string): Promise<RefreshChain | null>;
   abstract idByToken(hash: Uint8Array): Promise<string | null>;
   /** Latest activity first. With `liveAt`, only the sessions that are live then. */
   abstract listOfUser(userId: string, liveAt: Date | null, page: PageRequest): Promise<SessionPage>;

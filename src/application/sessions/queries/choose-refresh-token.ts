@@ -1,7 +1,7 @@
 import { type IQueryHandler, Query, QueryHandler } from '@nestjs/cqrs';
 import { endingOf } from '../../../domain/sessions/session-state.js';
-import { Clock, digest } from '../../kernel/index.js';
-import { SessionQueries } from '../ports/session-queries.js';
+import { Clock } from '../../kernel/index.js';
+import { RefreshTokens } from '../refresh/refresh-tokens.js';
 
 /** A browser may hold an old cookie beside the current one, and presenting the old one would look like theft. */
 export class ChooseRefreshToken extends Query<string | undefined> {
@@ -13,7 +13,7 @@ export class ChooseRefreshToken extends Query<string | undefined> {
 @QueryHandler(ChooseRefreshToken)
 export class ChooseRefreshTokenHandler implements IQueryHandler<ChooseRefreshToken> {
   constructor(
-    private readonly sessions: SessionQueries,
+    private readonly refreshTokens: RefreshTokens,
     private readonly clock: Clock,
   ) {}
 
@@ -25,9 +25,9 @@ export class ChooseRefreshTokenHandler implements IQueryHandler<ChooseRefreshTok
 
   /** The newest live session's current token, else the one spent last, else one whose session has ended. */
   private async rank(token: string): Promise<number> {
-    const found = await this.sessions.findByRefreshToken(digest(token));
-    if (!found) return -1;
+    const found = await this.refreshTokens.find(token);
+    if (!found) return -2;
     const now = this.clock.now();
-    return endingOf(found, now) ? 0 : (found.spentAt?.getTime() ?? now.getTime() + found.createdAt.getTime());
+    return endingOf(found, now) ? -1 : (found.spentAt?.getTime() ?? now.getTime() + found.createdAt.getTime());
   }
 }

@@ -2,10 +2,10 @@ import { type IQueryHandler, Query, QueryBus, QueryHandler } from '@nestjs/cqrs'
 import { SessionwardError } from '../../../domain/kernel/index.js';
 import { dpopKeyOf, endingOf } from '../../../domain/sessions/session-state.js';
 import { sessionTokenKind } from '../../../domain/sessions/session-token.js';
-import { Clock, digest } from '../../kernel/index.js';
+import { Clock } from '../../kernel/index.js';
 import { type AccessClaims, isJwt } from '../../keys/ports/access-tokens.js';
 import { BrowserBinding } from '../browser-binding.js';
-import { SessionQueries } from '../ports/session-queries.js';
+import { RefreshTokens } from '../refresh/refresh-tokens.js';
 import { CheckSession } from './check-session.js';
 
 export type TokenFacts = Partial<AccessClaims> & { kind: 'access' | 'refresh' };
@@ -21,7 +21,7 @@ export class IntrospectToken extends Query<TokenFacts | null> {
 export class IntrospectTokenHandler implements IQueryHandler<IntrospectToken> {
   constructor(
     private readonly queries: QueryBus,
-    private readonly sessions: SessionQueries,
+    private readonly refreshTokens: RefreshTokens,
     private readonly binding: BrowserBinding,
     private readonly clock: Clock,
   ) {}
@@ -41,7 +41,7 @@ export class IntrospectTokenHandler implements IQueryHandler<IntrospectToken> {
   }
 
   private async refreshToken(token: string): Promise<TokenFacts | null> {
-    const session = await this.sessions.findByRefreshToken(digest(token));
+    const session = await this.refreshTokens.find(token);
     if (!session || session.spentAt || endingOf(session, this.clock.now())) return null;
     if (this.binding.isEnforced(session)) return null;
     const jkt = dpopKeyOf(session);

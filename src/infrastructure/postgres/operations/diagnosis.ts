@@ -5,7 +5,7 @@ import { Database, sql } from '../plumbing/index.js';
 import { notOwnerError } from '../plumbing/migrate.js';
 import { readMigrations } from '../plumbing/migration-files.js';
 import { addressOf, findServer, findSupportedServer } from '../plumbing/servers.js';
-import { openRootKey } from './installation.js';
+import { openRootKey, upgradeNotice } from './installation.js';
 
 type Diagnosis = Pick<ServerFacts, 'version' | 'isPrimary' | 'isPooled' | 'clockAheadMs'>;
 
@@ -15,17 +15,22 @@ export async function inspectDatabase(url: string): Promise<Diagnosis> {
   return { version, isPrimary, isPooled, clockAheadMs };
 }
 
-/** Throws what a start would: for a user who may not make the tables, or a secret that does not open them. */
-export async function inspectInstallation(url: string, settings: Settings): Promise<void> {
+/**
+ * Throws what a start would: for a user who may not make the tables, or a secret that does not open them. Resolves to
+ * what it would warn of.
+ */
+export async function inspectInstallation(url: string, settings: Settings): Promise<string | null> {
   const db = await Database.connect(url, settings);
   try {
-    const found = await db.row<{ isMigrated: boolean; mayCreate: boolean | null }>(sql`
+    const found = await db.row<{ isMigrated: boolean; hasChains: boolean; mayCreate: boolean | null }>(sql`
       SELECT to_regclass('installation') IS NOT NULL AS is_migrated,
+        to_regclass('unfinished_upgrade') IS NOT NULL AS has_chains,
         has_schema_privilege(current_schema(), 'CREATE') AS may_create`);
     if (!found?.isMigrated && !found?.mayCreate) throw notOwnerError();
     const stored =
       found.isMigrated && (await db.row<{ key: Buffer }>(sql`SELECT sealed_root_key AS key FROM installation`));
     if (stored) openRootKey(stored.key, settings);
+    return found.hasChains ? await upgradeNotice(db) : null;
   } finally {
     await db.close();
   }

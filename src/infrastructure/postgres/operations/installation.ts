@@ -4,6 +4,7 @@ import { StartupError } from '../../../config/environment.js';
 import type { Settings } from '../../../config/settings.js';
 import { decrypt, deriveKey, encrypt } from '../../crypto/cipher.js';
 import { Executor, sql, values } from '../plumbing/index.js';
+import { PostgresRefreshTokenRepository } from '../sessions/refresh-token.repository.js';
 
 /** What all the instances on one database share. */
 export class Installation {
@@ -22,6 +23,12 @@ export class Installation {
     const rootKey = decrypt(wrappingKey, stored.sealedRootKey) ?? (await rewrap(db, stored.sealedRootKey, settings));
     return new Installation(settings.tokenIssuer ?? stored.tokenIssuer, rootKey);
   }
+}
+
+/** What to tell the operator while the database still allows for instances of the first release. */
+export async function upgradeNotice(db: Executor): Promise<string | null> {
+  if (await new PostgresRefreshTokenRepository(db).areChainsAllowed()) return null;
+  return 'Each refresh still stores a row. Once no instance of the first release is left, run "sessionward finish-upgrade".';
 }
 
 export function openRootKey(sealed: Buffer, { appSecret, previousAppSecret }: Settings): Buffer {

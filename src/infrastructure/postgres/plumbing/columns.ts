@@ -11,11 +11,13 @@ const NAMES = {
     authenticated_at last_activity idle_timeout_ms host_deadline absolute_expires_at expires_at access_expires_at
     binding binding_key
     revoked_at revoked_by revoked_reason risk trusted_until located_at remember claims_version`,
+  refresh_chains: 'session_id generation hash salt spendings answered_keys',
   refresh_tokens: 'hash session_id generation salt spent_at answered_keys',
 };
 
 export const USER_COLUMNS = columnsOf('users');
 export const SESSION_COLUMNS = columnsOf('sessions');
+export const REFRESH_CHAIN_COLUMNS = columnsOf('refresh_chains');
 export const REFRESH_TOKEN_COLUMNS = columnsOf('refresh_tokens');
 
 function columnsOf(table: keyof typeof NAMES): Sql {

@@ -6,11 +6,13 @@ import type {
   SessionPage,
   SessionQueries,
 } from '../../../application/sessions/ports/session-queries.js';
+import type { RefreshChain } from '../../../domain/sessions/refresh-chain.js';
 import type { Lifetime, SessionState } from '../../../domain/sessions/session-state.js';
 import { SharedReads } from '../../shared-reads.js';
 import { UUID } from '../../uuid.js';
 import { all, Database, decodeCursor, Executor, pageOf, sql, Sql, TIME_PART } from '../plumbing/index.js';
 import { STANDING_SESSIONS } from './mass-revocations.js';
+import { PostgresRefreshTokenRepository } from './refresh-token.repository.js';
 import { isLive } from './session.repository.js';
 
 @Injectable()
@@ -33,6 +35,10 @@ export class PostgresSessionQueries implements SessionQueries {
     return this.db.prepared.row(sql`
       SELECT spent_at, ${STANDING_SESSIONS}
       JOIN refresh_tokens ON session_id = sessions.id WHERE hash = ${hash}`);
+  }
+
+  findRefreshChain(id: string): Promise<RefreshChain | null> {
+    return new PostgresRefreshTokenRepository(this.db.prepared).findChain(id);
   }
 
   async idByToken(hash: Uint8Array): Promise<string | null> {

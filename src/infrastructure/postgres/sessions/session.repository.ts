@@ -29,6 +29,10 @@ export class PostgresSessionRepository implements SessionRepository {
     return (await this.select(sql`user_id = ${userId} AND id = ${id}`))[0] ?? null;
   }
 
+  async findById(id: string): Promise<Session | null> {
+    return (await this.select(sql`id = ${id}`))[0] ?? null;
+  }
+
   async findByRefreshToken(hash: Uint8Array): Promise<Session | null> {
     return (await this.select(sql`id = (SELECT session_id FROM refresh_tokens WHERE hash = ${hash})`))[0] ?? null;
   }

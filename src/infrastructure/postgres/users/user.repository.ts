@@ -31,6 +31,10 @@ export class PostgresUserRepository implements UserRepository {
     return this.db.rows(sql`SELECT * FROM users WHERE id = ANY(${ids}) ORDER BY array_position(${ids}, id)`);
   }
 
+  lockBySession(sessionId: string): Promise<User | null> {
+    return this.lockWhere(sql`id = (SELECT user_id FROM sessions WHERE id = ${sessionId})`);
+  }
+
   lockByRefreshToken(hash: Uint8Array): Promise<User | null> {
     return this.lockWhere(sql`
       id = (SELECT user_id FROM sessions JOIN refresh_tokens ON session_id = sessions.id WHERE hash = ${hash})`);

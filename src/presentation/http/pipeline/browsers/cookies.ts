@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isToken } from '../../../../application/kernel/index.js';
+import { isChained } from '../../../../application/sessions/refresh/chained-tokens.js';
 import { type SameSite, Settings } from '../../../../config/settings.js';
 import { sessionTokenKind } from '../../../../domain/sessions/session-token.js';
 
@@ -64,6 +65,6 @@ function valuesOf(request: FastifyRequest, name: string): string[] {
   return pairs
     .filter((pair) => pair.startsWith(prefix))
     .map((pair) => pair.slice(prefix.length))
-    .filter((value) => isToken(value) || sessionTokenKind(value))
+    .filter((value) => isToken(value) || isChained(value) || sessionTokenKind(value))
     .slice(0, MOST_OF_ONE_NAME);
 }
