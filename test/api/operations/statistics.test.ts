@@ -57,6 +57,33 @@ describe('statistics', () => {
   });
 });
 
+describe('the tallies of statistics', () => {
+  const api = useServer();
+
+  it('add up across kinds, break ties by name, and leave out a kind whose sessions have all ended', async () => {
+    const start = (user_agent: string, ip_address?: string) => api.hostSession({ user_agent, ip_address });
+    await start(AGENTS.iphone, PLACES.london);
+    await start(AGENTS.mac, PLACES.london);
+    await start(AGENTS.iphone);
+    await start(AGENTS.mac);
+    const leaving = await start('an unknown program', PLACES.london);
+    advance('30s');
+    await api.delete('/sessions/current', { as: leaving });
+
+    expect(bodyOf(await api.get('/admin/stats', { as: SERVICE_KEY }))).toMatchObject({
+      duration_seconds: { average: 30, median: 30 },
+      device_types: [
+        { name: 'desktop', count: 2 },
+        { name: 'mobile', count: 2 },
+      ],
+      countries: [
+        { name: 'GB', count: 2 },
+        { name: null, count: 2 },
+      ],
+    });
+  });
+});
+
 describe('metrics', () => {
   const api = useServer({ RATE_LIMITS: 'on' });
   const scrape = async (): Promise<string> => bodyOf(await api.get('~/metrics', { as: VERIFIER_KEY }));

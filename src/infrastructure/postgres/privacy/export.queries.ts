@@ -3,7 +3,7 @@ import type { Page, PageReader, PageRequest } from '../../../application/kernel/
 import type { ExportQueries } from '../../../application/privacy/ports/export-queries.js';
 import type { SessionState } from '../../../domain/sessions/session-state.js';
 import { all, Database, decodeCursor, pageOf, type Sql, sql } from '../plumbing/index.js';
-import { newestSessions } from '../sessions/session.queries.js';
+import { newestSessions } from '../sessions/session.search.js';
 
 /** The tables that hang off a user, with the columns that an export may show. `position` is unique, and is not shown. */
 function exportable(id: string): Record<string, Sql> {

@@ -10,10 +10,11 @@ import type { RefreshChain } from '../../../domain/sessions/refresh-chain.js';
 import type { Lifetime, SessionState } from '../../../domain/sessions/session-state.js';
 import { SharedReads } from '../../shared-reads.js';
 import { UUID } from '../../uuid.js';
-import { all, Database, decodeCursor, Executor, pageOf, sql, Sql, TIME_PART } from '../plumbing/index.js';
+import { all, Database, decodeCursor, pageOf, sql, TIME_PART } from '../plumbing/index.js';
 import { STANDING_SESSIONS } from './mass-revocations.js';
 import { PostgresRefreshTokenRepository } from './refresh-token.repository.js';
 import { isLive } from './session.repository.js';
+import { searchSessions } from './session.search.js';
 
 @Injectable()
 export class PostgresSessionQueries implements SessionQueries {
@@ -63,19 +64,8 @@ export class PostgresSessionQueries implements SessionQueries {
     return { ...found, totalCount: total?.count ?? 0 };
   }
 
-  search(
-    { id, network, country, risk, active }: SessionFilter,
-    now: Date,
-    page: PageRequest,
-  ): Promise<Page<SessionState>> {
-    const wanted = all(
-      id && sql`id = ${id}`,
-      network && sql`ip_address <<= ${network}::inet`,
-      country && sql`place ->> 'countryCode' = ${country}`,
-      risk && sql`risk ->> 'level' = ${risk}`,
-      active !== undefined && (active ? isLive(now) : sql`NOT ${isLive(now)}`),
-    );
-    return newestSessions(this.db, wanted, page);
+  search(filter: SessionFilter, now: Date, page: PageRequest): Promise<Page<SessionState>> {
+    return searchSessions(this.db, filter, now, page);
   }
 
   async lifetime(id: string): Promise<Lifetime | null> {
@@ -96,13 +86,4 @@ export class PostgresSessionQueries implements SessionQueries {
       SET last_activity = at, expires_at = least(absolute_expires_at, at + idle_timeout_ms * interval '1 ms')
       FROM due WHERE sessions.id = due.id`);
   }
-}
-
-export async function newestSessions(db: Executor, wanted: Sql, page: PageRequest): Promise<Page<SessionState>> {
-  const [timeMs, id] = decodeCursor(page.cursor, TIME_PART, UUID);
-  const rows = await db.rows<SessionState>(sql`
-    SELECT ${STANDING_SESSIONS}
-    WHERE ${all(wanted, id && sql`(created_at, id) < (${new Date(Number(timeMs))}, ${id})`)}
-    ORDER BY created_at DESC, id DESC LIMIT ${page.limit + 1}`);
-  return pageOf(rows, page, (row) => [row.createdAt.getTime(), row.id]);
 }

@@ -6,7 +6,7 @@ import { asciiDomain, normalizeEmail, respellDomain } from '../../../domain/user
 import type { IpDisplay, UserState } from '../../../domain/users/user.js';
 import { SharedReads } from '../../shared-reads.js';
 import { PostgresDeviceRepository } from '../devices/device.repository.js';
-import { all, Database, decodeCursor, pageOf, sql } from '../plumbing/index.js';
+import { all, Database, decodeCursor, pageOf, sql, type Sql } from '../plumbing/index.js';
 import { builtInIds } from './built-in-accounts.js';
 
 @Injectable()
@@ -45,12 +45,13 @@ export class PostgresUserQueries implements UserQueries {
     const [afterId] = decodeCursor(page.cursor, /[^]/);
     const ascii = respellDomain(normalizeEmail(text), asciiDomain);
     const unicode = ascii.includes('xn--') ? respellDomain(ascii, domainToUnicode) : ascii;
-    const emails = [...new Set([text, ascii, unicode])].filter(Boolean).map(containing);
-    const ids = [text, ...(await builtInIds(this.db, text))];
-    const wanted = all(
-      text && sql`(id = ANY(${ids}) OR email ILIKE ANY(${emails}) OR name ILIKE ${containing(text)})`,
-      afterId && sql`id > ${afterId}`,
+    const spellings = [...new Set([text, ascii, unicode])].filter(Boolean);
+    const holdsText = all(
+      isBeyondTrigrams(text) && mayHold(spellings),
+      sql`(email ILIKE ANY(${spellings.map(containing)}) OR name ILIKE ${containing(text)})`,
     );
+    const ids = [text, ...(await builtInIds(this.db, text))];
+    const wanted = all(text && sql`(id = ANY(${ids}) OR ${holdsText})`, afterId && sql`id > ${afterId}`);
     const rows = await this.db.rows<UserState>(
       sql`SELECT * FROM users WHERE ${wanted} ORDER BY id LIMIT ${page.limit + 1}`,
     );
@@ -60,4 +61,18 @@ export class PostgresUserQueries implements UserQueries {
 
 function containing(text: string): string {
   return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
+}
+
+/** ASCII without three letters or digits in a row. The index may have nothing to look up, and then every user is read. */
+function isBeyondTrigrams(text: string): boolean {
+  return /^[ -~]+$/.test(text) && !/[a-z\d]{3}/i.test(text);
+}
+
+/**
+ * Rules most users out, for under half of what ILIKE costs. The two fold case alike only in ASCII, so any other row
+ * passes. The outer `coalesce` keeps the planner from expecting fewer matches than it did.
+ */
+function mayHold(spellings: string[]): Sql {
+  const pattern = [...spellings.map((text) => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')), '[^[:ascii:]]'].join('|');
+  return sql`coalesce(coalesce(email, '') || coalesce(name, '') ~* ${pattern}, true)`;
 }
