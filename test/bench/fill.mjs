@@ -105,7 +105,7 @@ const ROWS = {
     risk: `CASE WHEN ${chance('n', 12)} < 0.02 THEN '{"level": "low", "signals": ["new_device"]}'::jsonb
       ELSE '{"level": "none", "signals": []}' END`,
     auth_methods: `'{host}'`,
-    rotation_count: '0',
+    rotation_count: '1',
     created_at: 'at',
     authenticated_at: 'at',
     located_at: 'at',
@@ -119,11 +119,21 @@ const ROWS = {
     revoked_reason: `CASE WHEN ended_at IS NOT NULL THEN 'user_logout' END`,
   },
   timeout_checks: { from: 'sessions WHERE revoked_at IS NULL', due_at: 'expires_at', session_id: 'id' },
+  refresh_chains: {
+    from: 'seeds',
+    session_id: 'id',
+    generation: '1',
+    hash: 'sha256(uuid_send(id))',
+    // As long as they are after a refresh.
+    salt: 'uuid_send(id)',
+    spendings: `jsonb_build_array(jsonb_build_array(0, (date_part('epoch', at) * 1000)::bigint))`,
+    answered_keys: `'{}'`,
+  },
   refresh_tokens: {
     from: 'seeds',
     hash: 'sha256(uuid_send(id))',
     session_id: 'id',
-    generation: '0',
+    generation: '1',
     salt: 'uuid_send(id)',
     answered_keys: `'{}'`,
   },
@@ -184,6 +194,8 @@ async function insertsFor(db) {
     if (columns.length === 0) continue;
     inserts[table] = `INSERT INTO ${table} (${columns}) SELECT ${columns.map((name) => values[name])} FROM ${from}`;
   }
+  // Only the first release's tokens have a row each.
+  if (inserts.refresh_chains) delete inserts.refresh_tokens;
   return inserts;
 }
 

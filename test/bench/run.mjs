@@ -12,6 +12,7 @@ import { failover } from './failover.mjs';
 import { importUsers } from './import.mjs';
 import { refresh } from './refresh.mjs';
 import { scale } from './scale.mjs';
+import { search } from './search.mjs';
 import { soak } from './soak.mjs';
 import { Stage } from './stage.mjs';
 import { streams } from './streams.mjs';
@@ -25,6 +26,7 @@ const PARTS = {
   binding,
   scale,
   cleanup,
+  search,
   soak,
   streams,
   brokers,

@@ -1,98 +1,119 @@
-// Whether latency holds as the tables grow, and while cleanup runs.
+// Whether latency holds as the tables grow, and what a session takes on disk.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { cycle, load, request } from './load.mjs';
-import { interleave, table, verdict } from './report.mjs';
-import { KEY, query } from './stage.mjs';
+import { createHash, randomBytes } from 'node:crypto';
+import { filledProduct, settle } from './filled.mjs';
+import { load } from './load.mjs';
+import { interleave, table } from './report.mjs';
+import { query } from './stage.mjs';
 import * as work from './work.mjs';
 
-const SIZES = [100_000, 1_000_000];
+const SIZES = [100_000, Number(process.env.BENCH_SESSIONS ?? 10_000_000)];
+const IN_USE = 5_000;
+const MOST_REVOKED = 60_000;
 
 export async function scale(stage) {
-  // Without Redis, so that every check reads the table.
-  const instances = [];
-  for (const size of SIZES) instances.push(await filled(stage, size));
+  // Without Redis, so that every check reads the table. A run ends a good part of the smaller one's sessions.
+  const small = await filledProduct(stage, 'scale_small', SIZES[0], { afresh: true });
+  const large = await filledProduct(stage, `scale_${SIZES[1]}`, SIZES[1]);
+  await storage(large.databaseUrl);
+  const works = [await worksFor(small), await worksFor(large)];
+  await settle(large.databaseUrl);
 
-  const names = Object.keys(instances[0].works);
+  const names = Object.keys(works[0]);
   const contenders = names.flatMap((name) =>
-    instances.map(({ port, works, size }) => [`${name} ${size}`, (options) => load(port, works[name], options)]),
+    [small, large].map(({ port }, index) => [`${name} ${index}`, (options) => load(port, works[index][name], options)]),
   );
   const results = await interleave(Object.fromEntries(contenders));
   const rows = names
-    .filter((name) => results[`${name} ${SIZES[0]}`])
+    .filter((name) => results[`${name} 0`])
     .map((name) => {
-      const [small, large] = SIZES.map((size) => results[`${name} ${size}`].p99);
-      return [name, small, large, large / small, verdict(large / small <= 1.5)];
+      const [few, many] = [results[`${name} 0`], results[`${name} 1`]];
+      return [name, few.p99, many.p99, many.p99 / few.p99, few.rate, many.rate];
     });
+  const sizes = SIZES.map((size) => size.toLocaleString('en'));
   table(
-    'p99 in ms, by stored sessions',
-    ['Work', ...SIZES.map((size) => size.toLocaleString('en')), 'Growth (goal 1.5)', ''],
+    `By stored sessions, with ${IN_USE.toLocaleString('en')} in use`,
+    ['Work', ...sizes.map((size) => `p99 at ${size}, ms`), 'Growth', ...sizes.map((size) => `A second at ${size}`)],
     rows,
   );
-  await duringCleanup(instances[1]);
 }
 
-async function filled(stage, size) {
-  const product = await stage.product();
-  const tokens = await work.signInUsers(product);
-  await query(product.databaseUrl, fill(size - tokens.length));
-  await query(product.databaseUrl, 'VACUUM ANALYZE');
-  await query(product.databaseUrl, 'CHECKPOINT');
-
-  const { rows } = await query(
+/** Ids are random, so the first few by id lie all over the table. No user has sessions in both groups. */
+async function worksFor(product) {
+  const { rows: inUse } = await query(
     product.databaseUrl,
-    `SELECT id FROM sessions WHERE user_id LIKE 'filler-%' AND revoked_at IS NULL ORDER BY id LIMIT 80000`,
+    // On the device that the load claims to be, or a refresh would count as a risk.
+    `SELECT id, user_id, rotation_count FROM sessions chosen
+    WHERE device ->> 'os' = 'macOS'
+      AND (SELECT count(*) FROM sessions WHERE user_id = chosen.user_id AND revoked_at IS NULL AND expires_at > now() + '1 h') = $1
+    ORDER BY id LIMIT $2`,
+    [work.SESSIONS_PER_USER, IN_USE],
   );
-  const search = (path, holds) => ({
-    bytes: request('GET', `/api/v1/admin/${path}`, work.bearer(KEY)),
-    holds: [holds],
-  });
-  const some = (call) => cycle(Array.from({ length: 300 }, (_unused, index) => call(index + 1)));
-  const works = {
+  assert.equal(inUse.length, IN_USE, 'Too few sessions are live. Data that was kept for days must be filled anew.');
+  const { rows: spare } = await query(
+    product.databaseUrl,
+    `SELECT id, user_id FROM sessions WHERE revoked_at IS NULL AND user_id NOT IN (SELECT unnest($1::text[]))
+    ORDER BY id DESC LIMIT $2`,
+    [inUse.map(({ user_id }) => user_id), MOST_REVOKED],
+  );
+  await warm(product.databaseUrl, spare);
+  const tokens = await takeOver(product, inUse);
+  return {
     check: work.checks(tokens),
     list: work.lists(tokens),
     refresh: work.refreshes(tokens),
-    revoke: () => rows.length > 0 && work.revocation(rows.pop().id),
-    'search by network': some((n) => search(`sessions?ip=10.${n >> 8}.${n % 256}.0/24`, `"10.${n >> 8}.${n % 256}.`)),
-    'search by email': some((n) => search(`users?query=mail-${10_000 + n * 31}@`, `"filler-${10_000 + n * 31}"`)),
+    revoke: () => work.revocation(spare.pop()?.id ?? assert.fail('No session is left to revoke.')),
   };
-  return { ...product, works, size };
 }
 
-/** Copies of a real session, five to a user, each with its device, token and audit row. A tenth are due for deletion. */
-function fill(count) {
-  return `
-    CREATE TEMP TABLE seeds AS SELECT n, gen_random_uuid() AS id, 'filler-' || n / 5 AS user_id,
-      now() - n * interval '1 s' AS at, CASE WHEN n % 10 = 0 THEN now() - interval '100 d' END AS revoked_at
-      FROM generate_series(0, ${count - 1}) n;
-    INSERT INTO users (id, source, email, role, tier, created_at)
-      SELECT user_id, 'host', 'mail-' || n / 5 || '@example.com', 'user', 'essential', at FROM seeds WHERE n % 5 = 0;
-    INSERT INTO devices (id, user_id, token_hash, created_at, last_sign_in_at) SELECT id, user_id, sha256(uuid_send(id)), at, at FROM seeds;
-    INSERT INTO sessions (id, user_id, device_id, user_agent, device, ip_address, place, auth_methods, rotation_count, created_at,
-        authenticated_at, last_activity, idle_timeout_ms, absolute_expires_at, expires_at, access_expires_at, revoked_at, revoked_by, revoked_reason)
-      SELECT seeds.id, seeds.user_id, seeds.id, user_agent, device, '10.0.0.0'::inet + n, place, auth_methods, 0, at,
-        at, at, idle_timeout_ms, absolute_expires_at, expires_at, access_expires_at, seeds.revoked_at,
-        CASE WHEN n % 10 = 0 THEN 'user' END, CASE WHEN n % 10 = 0 THEN 'user_logout' END
-      FROM seeds, (SELECT * FROM sessions LIMIT 1) model;
-    INSERT INTO refresh_tokens (hash, session_id, generation, salt, answered_keys) SELECT sha256(uuid_send(id)), id, 0, uuid_send(id), '{}' FROM seeds;
-    INSERT INTO audit_events (id, type, occurred_at, user_id, session_id, actor_type, data)
-      SELECT id, 'session.created', at, user_id, id, 'service', '{}' FROM seeds`;
-}
-
-async function duringCleanup({ port, works, run }) {
-  const began = performance.now();
-  const cleanup = run('cleanup');
-  const exit = once(cleanup, 'exit');
-  const during = (next) =>
-    load(port, (connection) => cleanup.exitCode === null && next(connection), { seconds: 600, connections: 16 });
-  const [check, refresh] = await Promise.all([during(works.check), during(works.refresh)]);
-  assert.deepEqual(await exit, [0, null]);
-  table(
-    `During a cleanup of the larger database, which took ${Math.round((performance.now() - began) / 1000)} s`,
-    ['Work', 'p99, ms', 'Longest, ms'],
+/** Resolves to Tokens for sessions that were filled in. Each is given a token of the first release, and refreshed. */
+async function takeOver({ databaseUrl, port }, sessions) {
+  const held = sessions.map((session) => ({ session, refresh_token: randomBytes(32).toString('base64url') }));
+  await query(
+    databaseUrl,
+    `WITH unchained AS (DELETE FROM refresh_chains WHERE session_id = ANY($1))
+    INSERT INTO refresh_tokens (hash, session_id, generation, salt, answered_keys)
+    SELECT hash, id, rotation_count, uuid_send(id), '{}'
+    FROM unnest($1::uuid[], $2::bytea[]) AS given (id, hash) JOIN sessions USING (id)`,
     [
-      ['check', check.p99, check.max],
-      ['refresh', refresh.p99, refresh.max],
+      sessions.map(({ id }) => id),
+      held.map(({ refresh_token }) => createHash('sha256').update(refresh_token).digest()),
     ],
+  );
+  const tokens = [];
+  const calls = held.map((one) => work.refreshes([one], (answer) => tokens.push(answer))(0));
+  await load(port, () => calls.pop(), { seconds: 300 });
+  return tokens;
+}
+
+/** Brings the indexes, and the rows that will be revoked, into the system's cache. The warm-up does so for those in use. */
+async function warm(databaseUrl, sessions) {
+  await query(
+    databaseUrl,
+    `CREATE EXTENSION IF NOT EXISTS pg_prewarm;
+    SELECT pg_prewarm(indexrelid, 'read') FROM pg_stat_user_indexes`,
+  );
+  await query(
+    databaseUrl,
+    `SELECT max(users.created_at), max(sessions.created_at) FROM users JOIN sessions ON user_id = users.id WHERE users.id = ANY($1)`,
+    [sessions.map(({ user_id }) => user_id)],
+  );
+}
+
+async function storage(databaseUrl) {
+  const { rows } = await query(
+    databaseUrl,
+    `SELECT relname, pg_table_size(relid)::float8 / $1 AS rows, pg_indexes_size(relid)::float8 / $1 AS indexes,
+      pg_database_size(current_database())::float8 AS whole
+    FROM pg_stat_user_tables ORDER BY pg_total_relation_size(relid) DESC`,
+    [SIZES[1]],
+  );
+  const sum = (part) => rows.reduce((total, row) => total + row[part], 0);
+  table(
+    `Bytes for each session, in a database of ${(rows[0].whole / 1e9).toFixed(1)} GB`,
+    ['Table', 'Rows', 'Indexes', 'Together'],
+    [...rows, { relname: 'All', rows: sum('rows'), indexes: sum('indexes') }]
+      .map(({ relname, rows, indexes }) => [relname, rows, indexes, rows + indexes])
+      .filter((row) => row[3] >= 5),
   );
 }

@@ -52,7 +52,11 @@ export const lists = (tokens) =>
 
 /** Each connection rotates sessions of its own, so that every call presents a current token. */
 export function refreshes(tokens, onTokens) {
-  const held = tokens.map(({ refresh_token, session }) => ({ refresh_token, id: session.id, count: 0 }));
+  const held = tokens.map(({ refresh_token, session }) => ({
+    refresh_token,
+    id: session.id,
+    count: session.rotation_count,
+  }));
   const shares = Array.from({ length: CONNECTIONS }, (_unused, share) =>
     cycle(held.filter((_session, index) => index % CONNECTIONS === share)),
   );
