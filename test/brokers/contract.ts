@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { CommandBus } from '@nestjs/cqrs';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { Broker } from '../../src/application/broker/ports/broker.js';
+import { StoreTimeouts } from '../../src/application/sessions/commands/store-timeouts.js';
 import { type Api, APP_SECRET, bodyOf, SERVICE_KEY, uniqueEmail } from '../support/clients/api.js';
 import { hasChromium, useBrowser } from '../support/clients/browser.js';
 import { newVisitor, press, see, siteOf } from '../support/clients/pages.js';
@@ -166,6 +168,19 @@ export function brokerContract(name: string, Kind: any) {
       await send(text);
       await until(async () => (await settled(api, 'ignored')) === 1);
       expect(await api.check(later)).toBe(200);
+    });
+
+    it('publishes a timeout as session.expired', async () => {
+      const { api } = await connected({ BROKER_OUTBOX: `o${randomUUID().slice(0, 8)}` });
+      const out = await broker.collectOutbox(api.env.BROKER_OUTBOX);
+      const { session } = await api.hostSession();
+      await api.sql(`UPDATE sessions SET expires_at = now() - interval '1 h'`);
+      await api.app.get(CommandBus).execute(new StoreTimeouts());
+      const { text } = await until(() => out.find(({ key }) => key === 'session.expired'));
+      expect(JSON.parse(text)).toMatchObject({
+        type: 'session.expired',
+        data: { type: 'session.expired', session_id: session.id, data: { reason: 'idle_timeout' } },
+      });
     });
 
     it('only delays events while it is away, and an erasure scrubs those that wait', async () => {

@@ -30,3 +30,11 @@ test('a webhook arrives under the same id after kill -9, whether or not its deli
   expect(receiver.messages.map(({ id }) => id).sort()).toEqual(events.map(({ id }) => id).sort());
   expect(receiver.messages).toEqual(expect.arrayContaining(interrupted));
 });
+
+test('an instance sends a timeout by itself', async () => {
+  const instance = await instanceWith(LOOPBACK_WEBHOOKS);
+  const receiver = await Receiver.on(instance, ['session.expired']);
+  const { session } = await instance.hostSession();
+  await query(instance.env.DATABASE_URL!, `UPDATE sessions SET expires_at = now() - interval '1 min'`);
+  expect(await receiver.received()).toMatchObject([{ session_id: session.id, data: { reason: 'idle_timeout' } }]);
+});

@@ -2,9 +2,11 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { CommandBus } from '@nestjs/cqrs';
 import { decodeJwt } from 'jose';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { StoreTimeouts } from '../../src/application/sessions/commands/store-timeouts.js';
 import { AGENTS, bodyOf, type Call, PLACES, SERVICE_KEY, VERIFIER_KEY } from '../support/clients/api.js';
 import { answerChallenge, Authenticator, challengeFor } from '../support/clients/authenticator.js';
 import { SoftwarePasskey } from '../support/clients/software-passkey.js';
@@ -258,6 +260,18 @@ describe.each(FORMATS)('a database of %s', (format) => {
         expect(deliveries).toMatchObject([{ status: 'delivered', event_id: headers['webhook-id'] }, { attempts: 1 }]);
       });
       expect(hooks).toHaveLength(1);
+    });
+
+    test('the timeouts of its sessions are stored', async () => {
+      const unended = () => api.sql('SELECT id FROM sessions WHERE revoked_at IS NULL');
+      expect(await unended()).not.toEqual([]);
+      advance('91d');
+      // A row whose activity is being written is left for a later sweep.
+      await eventually(async () => {
+        advance('10s');
+        await api.app.get(CommandBus).execute(new StoreTimeouts());
+        expect(await unended()).toEqual([]);
+      });
     });
   });
 });

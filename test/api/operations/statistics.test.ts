@@ -11,8 +11,6 @@ describe('statistics', () => {
   const stats = async () => bodyOf(await api.get('/admin/stats', { as: SERVICE_KEY }));
 
   it('go from zero to what is live and what ended', async () => {
-    // The daily cleanup would fall due with the clock, and race the counts below by marking the timeout.
-    await api.sql(`DELETE FROM jobs WHERE lane = 'schedule'`);
     expect(await stats()).toMatchObject({
       users: 0,
       active_sessions: 0,

@@ -74,6 +74,8 @@ export class PostgresRetention implements Retention {
     let from = '-infinity';
     await paced(signal, () =>
       this.db.transaction(async (db) => {
+        // Two runs take turns, so that neither reports an end while the other still holds rows that it skipped.
+        await db.write(sql`SELECT pg_advisory_xact_lock(hashtext('sessionward.retention'))`);
         // Statistics lag behind a cleanup, and would have the planner read a table for rows that are gone.
         await db.write(sql`
           SELECT set_config('sessionward.task', 'retention', true),
