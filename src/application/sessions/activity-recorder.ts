@@ -6,6 +6,8 @@ import { SessionsSettings } from './sessions.settings.js';
 
 /** Room for 240,000 sessions. One that is forgotten early is written again early. */
 const REMEMBERED_BYTES = 8 * 2 ** 20;
+/** A statement holds its rows' locks, and a refresh of one of them waits that long. */
+const MOST_PER_STATEMENT = 1000;
 
 /** Gathers activity in memory, so that checking a session writes nothing. */
 @Injectable()
@@ -38,14 +40,15 @@ export class ActivityRecorder implements OnApplicationBootstrap, OnApplicationSh
   }
 
   async flush(): Promise<void> {
-    const batch = this.pending;
-    if (batch.size === 0) return;
+    const batch = Array.from(this.pending, ([sessionId, at]) => ({ sessionId, at }));
     this.pending = new Map();
     try {
-      await this.sessions.recordActivity(Array.from(batch, ([sessionId, at]) => ({ sessionId, at })));
-    } catch (error) {
-      this.pending = new Map([...batch, ...this.pending]);
-      throw error;
+      while (batch.length > 0) {
+        await this.sessions.recordActivity(batch.slice(0, MOST_PER_STATEMENT));
+        batch.splice(0, MOST_PER_STATEMENT);
+      }
+    } finally {
+      for (const { sessionId, at } of batch) if (!this.pending.has(sessionId)) this.pending.set(sessionId, at);
     }
   }
 

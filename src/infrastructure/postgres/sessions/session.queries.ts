@@ -74,7 +74,7 @@ export class PostgresSessionQueries implements SessionQueries {
 
   async recordActivity(activities: Activity[]): Promise<void> {
     const ids = activities.map(({ sessionId }) => sessionId);
-    const times = activities.map(({ at }) => at);
+    const times = activities.map(({ at }) => at.toISOString());
     // A locked row is being refreshed or ended. Skipping it loses nothing that matters, and rules out a deadlock.
     await this.db.run(sql`
       WITH due AS (
