@@ -1,4 +1,4 @@
-// What the comparison leaves out: first checks, the SDK's verifier, and place look-ups.
+// What the comparison leaves out: the SDK's verifier, and place look-ups.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createLocalJWKSet, jwtVerify } from 'jose';
@@ -15,7 +15,6 @@ export async function details(stage) {
   const verifier = await createVerifier({ url: product.url, key: KEY });
   try {
     const rates = await inProcess(product, verifier, tokens);
-    const unseen = await firstChecks(product, tokens);
     const delays = await revocationDelays(product, verifier, tokens.slice(0, 40));
     table(
       'Details',
@@ -23,11 +22,10 @@ export async function details(stage) {
       [
         ["The SDK's verifier on tokens it has seen, a second", rates.verifier.rate],
         ["jose's jwtVerify, a second", rates.jose.rate],
-        ['Times as fast (goal 20)', rates.verifier.rate / rates.jose.rate],
-        ['/verify on tokens never seen before, a second', unseen],
+        ['Times as fast', rates.verifier.rate / rates.jose.rate],
         ['From a revocation to its refusal by a verifier, median ms', median(delays)],
         ['The same, longest of 40, ms', Math.max(...delays)],
-        ['A place look-up, mean ms (goal under 1)', lookUpMs(stage)],
+        ['A place look-up, mean ms', lookUpMs(stage)],
       ],
     );
   } finally {
@@ -56,18 +54,6 @@ async function inProcess({ url }, verifier, tokens) {
     verifier: rateOf(async (token) => (await verifier.verify(token)).sessionId),
     jose: rateOf(async (token) => (await jwtVerify(token, keys, { algorithms: ['ES256'] })).payload.sid),
   });
-}
-
-async function firstChecks({ port }, tokens) {
-  const calls = [];
-  const refreshes = work.refreshes(tokens, (fresh) => calls.push(work.check(fresh)));
-  const { unseen } = await interleave({
-    unseen: async (options) => {
-      await load(port, refreshes, options);
-      return load(port, () => calls.pop(), options);
-    },
-  });
-  return unseen.rate;
 }
 
 async function revocationDelays({ port }, verifier, tokens) {

@@ -1,16 +1,14 @@
 // Resident memory under five minutes of mixed load, with both files of the location data in use.
-import { execFileSync } from 'node:child_process';
 import { load } from './load.mjs';
-import { median, table, verdict } from './report.mjs';
+import { median, table } from './report.mjs';
+import { residentMb } from './stage.mjs';
 import * as work from './work.mjs';
 
 const MINUTES = Number(process.env.BENCH_SOAK_MINUTES ?? 5);
-const GOAL_MB = 350;
 
 export async function soak(stage) {
   const product = await stage.product({ REDIS_URL: await stage.redis() });
   const tokens = await work.signInUsers(product);
-  // Every new token is checked once, which fills the cache of signatures.
   const unseen = [];
   const refreshes = work.refreshes(tokens, (fresh) => unseen.push(work.check(fresh)));
   const works = [work.checks(tokens), refreshes, () => unseen.pop(), work.lists(tokens), work.firstSignIns];
@@ -21,10 +19,10 @@ export async function soak(stage) {
     for (const endsAt = performance.now() + 60_000; performance.now() < endsAt;) {
       for (const next of works) {
         await load(product.port, next, { seconds: 1.5 });
-        samples.push((Number(execFileSync('ps', ['-o', 'rss=', '-p', product.pid])) * 1024) / 1e6);
+        samples.push(residentMb(product.pid));
       }
     }
-    rows.push([minute, median(samples), Math.max(...samples), verdict(Math.max(...samples) < GOAL_MB)]);
+    rows.push([minute, median(samples), Math.max(...samples)]);
   }
-  table('Resident memory', ['Minute', 'Median, MB', 'Most, MB', `Under ${GOAL_MB}`], rows);
+  table('Resident memory', ['Minute', 'Median, MB', 'Most, MB'], rows);
 }

@@ -2,7 +2,7 @@
 import { execFileSync, fork, spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdir, mkdtemp, open, rm } from 'node:fs/promises';
+import { mkdir, mkdtemp, open, readFile, rm } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -59,8 +59,10 @@ export class Stage {
       NODE_OPTIONS: process.env.BENCH_NODE_OPTIONS,
       ...settings,
     };
+    // Started as its own first line would start it.
+    const flags = /^#!.* node (.*)/.exec(await readFile(cli, 'utf8'))[1].split(' ');
     const run = (...args) =>
-      this.#keep(spawn(process.execPath, [cli, ...args], { env, stdio: ['ignore', this.log.fd, 'inherit'] }));
+      this.#keep(spawn(process.execPath, [...flags, cli, ...args], { env, stdio: ['ignore', this.log.fd, 'inherit'] }));
     const child = run('serve');
     await listening(port, child);
     return { port, url: `http://127.0.0.1:${port}`, databaseUrl: env.DATABASE_URL, env, pid: child.pid, run };

@@ -1,8 +1,8 @@
-import { setFlagsFromString } from 'node:v8';
 import { Logger } from '@nestjs/common';
 import { secretsPath } from '../../config/generated-secrets.js';
 import type { Settings } from '../../config/settings.js';
 import { stopSignal } from './runtime.js';
+import { tuneRuntime } from './tune-runtime.js';
 
 const LONGEST_DRAIN_MS = 25_000;
 
@@ -11,8 +11,7 @@ export async function serve(
   start: (stopping: AbortSignal) => Promise<{ stop: () => Promise<void> }>,
   welcome: () => void,
 ): Promise<void> {
-  // On a machine with memory to spare, V8 lets the heap grow to four times what is in use before it collects.
-  setFlagsFromString('--heap-growing-percent=50');
+  tuneRuntime();
   const logger = new Logger('Server');
   const stopping = new AbortController();
   const signalled = stopSignal().then(() => stopping.abort());
