@@ -20,7 +20,9 @@ tables=$(ask "$from" -c "SELECT oid::regclass FROM pg_class
 
 # One transaction: if anything fails, the COMMIT is never sent.
 {
-  echo 'BEGIN; ALTER TABLE audit_events DISABLE TRIGGER USER;'
+  echo 'BEGIN;'
+  # Triggers would refuse to empty the audit trail, and would add rows that the copy brings too.
+  printf 'ALTER TABLE %s DISABLE TRIGGER USER;\n' $tables
   echo "TRUNCATE ${tables//$'\n'/, };"
   for table in $tables; do
     echo "COPY $table FROM STDIN;"
@@ -30,8 +32,9 @@ tables=$(ask "$from" -c "SELECT oid::regclass FROM pg_class
   ask "$from" -c "SELECT format('SELECT setval(%L, %s);', sequencename, last_value) FROM pg_sequences
     WHERE last_value IS NOT NULL AND sequencename NOT LIKE 'migrations%'"
   # The old server's transaction ids mean nothing on the new one.
-  echo 'UPDATE revocations SET transaction_id = DEFAULT;'
-  echo 'ALTER TABLE audit_events ENABLE TRIGGER USER; COMMIT;'
+  echo 'UPDATE revocations SET transaction_id = DEFAULT; UPDATE claim_changes SET transaction_id = DEFAULT;'
+  printf 'ALTER TABLE %s ENABLE TRIGGER USER;\n' $tables
+  echo 'COMMIT;'
 } | ask "$to" >/dev/null
 
 echo "Copied $(ask "$to" -c 'SELECT count(*) FROM users') users and all that belongs to them."
