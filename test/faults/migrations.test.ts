@@ -172,11 +172,13 @@ test('the doctor names a pending build, SIGTERM ends a start in the middle of it
   onTestFinished(() => instance.dispose());
 
   const first = instance.start().catch((error: unknown) => error);
+  await instance.logged(/^Applying code-indexes/);
   await waitingBuild(url);
   expect(await instance.stop()).toBe(0);
   expect(await first).toBeInstanceOf(Error);
 
   const second = instance.start();
+  await instance.logged(/^Applying code-indexes/, instance.logs.length);
   await session(url, `query LIKE '%pg_stat_progress_create_index%'`);
   await commit();
   await second;
