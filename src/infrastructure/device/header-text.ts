@@ -52,6 +52,7 @@ function fromBytes(text: string): string {
 }
 
 function printable(text: string, longest: number): string | null {
+  if (!text) return null;
   const line = text
     .replace(UNPRINTABLE, '')
     .replace(/[\p{Cc}\s]+/gu, ' ')

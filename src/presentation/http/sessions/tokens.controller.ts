@@ -1,21 +1,8 @@
-import {
-  Body,
-  type CallHandler,
-  Controller,
-  type ExecutionContext,
-  Headers,
-  HttpCode,
-  Injectable,
-  type NestInterceptor,
-  Post,
-  Res,
-  UseInterceptors,
-} from '@nestjs/common';
+import { Body, Controller, Headers, HttpCode, Post, Res } from '@nestjs/common';
 import { CommandBus, QueryBus } from '@nestjs/cqrs';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiHeader, ApiOkResponse, ApiResponse } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { type Observable, of } from 'rxjs';
 import type { Origin } from '../../../application/kernel/index.js';
 import { RefreshSession } from '../../../application/sessions/commands/refresh-session.js';
 import { RevokeToken } from '../../../application/sessions/commands/revoke-token.js';
@@ -35,26 +22,6 @@ import { IntrospectionResponse } from './tokens.response.js';
 /** The keys that the SDK makes. Another client may have told `fetch` not to follow a redirect. */
 const SDK_KEY = /^\d+(-\d+){3}-*$/;
 
-/** Prepares a refresh for an SDK that is too old to: the browser stores the cookie and repeats the request by itself. */
-@Injectable()
-class PrepareFirst implements NestInterceptor {
-  constructor(private readonly transport: TokenTransport) {}
-
-  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
-    const reply = context.switchToHttp().getResponse<FastifyReply>();
-    const { request } = reply;
-    const isSdkInBrowser = header(request, 'sec-fetch-site') && SDK_KEY.test(header(request, 'idempotency-key') ?? '');
-    const wasRedirected = 'prepared' in (request.query as object);
-    // The browser would repeat a proof too, which works once.
-    if (!isSdkInBrowser || wasRedirected || request.proof || !this.transport.prepareRefresh(reply))
-      return next.handle();
-
-    // Relative, since a proxy may have changed the host and the path.
-    reply.status(307).header('location', '?prepared');
-    return of(undefined);
-  }
-}
-
 @Controller('api/v1/tokens')
 export class TokensController {
   constructor(
@@ -69,7 +36,6 @@ export class TokensController {
   @Allow('anyone')
   @Limit('refresh')
   @IssuesTokens({ acceptsForm: true })
-  @UseInterceptors(PrepareFirst)
   @HttpCode(200)
   @ApiHeader({ name: 'idempotency-key', required: false })
   @ApiOkResponse({ type: TokensResponse })
@@ -79,7 +45,8 @@ export class TokensController {
     @Body() body: RefreshBody,
     @Res({ passthrough: true }) reply: FastifyReply,
     @Headers('idempotency-key') idempotencyKey?: string,
-  ): Promise<TokensResponse> {
+  ): Promise<TokensResponse | undefined> {
+    if (this.redirectsToPrepare(reply)) return undefined;
     const token =
       body.refresh_token ??
       (await this.queries.execute(new ChooseRefreshToken(this.cookieTokens(reply.request, 'refresh_token'))));
@@ -133,6 +100,19 @@ export class TokensController {
     const { kind, ...claims } = facts;
     const scheme = claims.cnf ? 'DPoP' : 'Bearer';
     return { active: true, token_type: kind === 'access' ? scheme : 'refresh_token', ...claims };
+  }
+
+  /** Prepares a refresh for an SDK that is too old to: the browser stores the cookie and repeats the request by itself. */
+  private redirectsToPrepare(reply: FastifyReply): boolean {
+    const { request } = reply;
+    const isSdkInBrowser = header(request, 'sec-fetch-site') && SDK_KEY.test(header(request, 'idempotency-key') ?? '');
+    const wasRedirected = 'prepared' in (request.query as object);
+    // The browser would repeat a proof too, which works once.
+    if (!isSdkInBrowser || wasRedirected || request.proof || !this.transport.prepareRefresh(reply)) return false;
+
+    // Relative, since a proxy may have changed the host and the path.
+    reply.status(307).header('location', '?prepared');
+    return true;
   }
 
   private cookieTokens(request: FastifyRequest, field: string): string[] {
