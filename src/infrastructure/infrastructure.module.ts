@@ -23,6 +23,7 @@ import { Retention } from '../application/privacy/ports/retention.js';
 import { ProviderMessages } from '../application/providers/ports/provider-messages.js';
 import { RevocationFeed } from '../application/revocations/ports/revocation-feed.js';
 import { SessionCache } from '../application/revocations/ports/session-cache.js';
+import { CalmRefreshes } from '../application/sessions/ports/calm-refreshes.js';
 import { MassRevocations } from '../application/sessions/ports/mass-revocations.js';
 import { ProofSignatures } from '../application/sessions/ports/proof-signatures.js';
 import { SessionEndings } from '../application/sessions/ports/session-endings.js';
@@ -65,6 +66,7 @@ import { Database } from './postgres/plumbing/index.js';
 import { PostgresExportQueries } from './postgres/privacy/export.queries.js';
 import { PostgresRetention } from './postgres/privacy/retention.js';
 import { PostgresRevocationFeed } from './postgres/revocations/revocation.feed.js';
+import { PostgresCalmRefreshes } from './postgres/sessions/calm-refreshes.js';
 import { PostgresMassRevocations } from './postgres/sessions/mass-revocation.sweeper.js';
 import { PostgresSessionEndings } from './postgres/sessions/session.endings.js';
 import { PostgresSessionQueries } from './postgres/sessions/session.queries.js';
@@ -121,6 +123,7 @@ export class InfrastructureModule {
       // sessions
       { provide: SessionQueries, useClass: PostgresSessionQueries },
       { provide: SessionEndings, useClass: PostgresSessionEndings },
+      { provide: CalmRefreshes, useClass: PostgresCalmRefreshes },
       { provide: MassRevocations, useClass: PostgresMassRevocations },
       { provide: Timeouts, useClass: PostgresTimeouts },
       { provide: ProofSignatures, useClass: JoseProofSignatures },

@@ -75,6 +75,16 @@ describe.concurrent.each(HAS_PGBOUNCER ? ['directly', 'through PgBouncer'] : ['d
     expect(outcomes).toMatchObject([cancelled, cancelled, { value: 1 }]);
   });
 
+  test('statements that are sent at once commit together, or not at all', async (context) => {
+    const { db } = await connect(context);
+    await db.run(sql`CREATE TABLE counts (count int)`);
+    const add = (...counts: unknown[]) =>
+      db.prepared.atOnce((tx) => Promise.all(counts.map((count) => tx.run(sql`INSERT INTO counts VALUES (${count})`))));
+    await expect(add(1, 'two', 3)).rejects.toThrow('invalid input syntax');
+    expect(await add(4, 5)).toEqual([1, 1]);
+    expect(await db.rows(sql`SELECT count FROM counts`)).toEqual([{ count: 4 }, { count: 5 }]);
+  });
+
   test('the server takes its locks from a frozen instance', async (context) => {
     const { db, url } = await connect(context);
     const frozen = db.transaction(async (tx) => {

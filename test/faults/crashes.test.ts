@@ -8,7 +8,7 @@ import { createDatabase, query } from '../support/servers/database.js';
 import { PLAIN_SQL, Relay } from '../support/servers/relay.js';
 import { eventually } from '../support/waiting.js';
 
-const COMMIT_OF_A_REFRESH = /refresh_chains.*COMMIT/s;
+const COMMIT_OF_A_REFRESH = /UPDATE refresh_chains.*COMMIT/s;
 
 describe('an instance that stops in mid-refresh', () => {
   const fleet = new Fleet();

@@ -3,7 +3,7 @@ import { isWorthLearning } from '../../domain/devices/active-hours.js';
 import type { Client } from '../../domain/devices/client.js';
 import { SessionwardError } from '../../domain/kernel/index.js';
 import { policyFor } from '../../domain/sessions/session-policy.js';
-import { assertLive, sessionEndedError, type SessionState } from '../../domain/sessions/session-state.js';
+import { assertLive, endingOf, sessionEndedError, type SessionState } from '../../domain/sessions/session-state.js';
 import { Session } from '../../domain/sessions/session.js';
 import { User } from '../../domain/users/user.js';
 import { ClientReader } from '../devices/client-reader.js';
@@ -41,6 +41,16 @@ export class Renewal {
     session.refresh(client, policyFor(this.settings.sessions, user.state.role), now);
     assertLive(session.state, now);
     return null;
+  }
+
+  /** As `visit`, if there is nothing to record or to learn from this one. Otherwise false. */
+  visitCalmly(origin: Origin, user: User, session: Session, now: Date): boolean {
+    if (origin.ipAddress && origin.ipAddress !== session.state.ipAddress) return false;
+    const client = this.clients.read(origin);
+    if (this.assessor.inPlace(user, session.state, client).level !== 'none') return false;
+    if (isWorthLearning(user.state.activeHours, this.assessor.moment(client, now))) return false;
+    session.refresh(client, policyFor(this.settings.sessions, user.state.role), now);
+    return !endingOf(session.state, now);
   }
 
   /** Trades a token that does not rotate for an access token. Unless `passive`, that is a visit from the origin. */

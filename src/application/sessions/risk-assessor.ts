@@ -78,17 +78,23 @@ export class RiskAssessor {
   }
 
   async atRefresh(tx: Transaction, user: User, session: SessionState, client: Client, now: Date): Promise<Risk> {
-    // Most refreshes come from the same address, and cost no further query.
     const sighting = client.ipAddress === session.ipAddress ? null : this.sighting(client, now);
+    if (!sighting) return this.inPlace(user, session, client);
     return assess({
       device: client.device,
       sighting,
       history: user.state.history,
-      elsewhere: sighting ? this.sightingsOf(await tx.sessions.findLive(user.id, now), session.deviceId) : [],
+      elsewhere: this.sightingsOf(await tx.sessions.findLive(user.id, now), session.deviceId),
       // A detour through an address that has no place must not wipe out the journey.
-      lastSeen: sighting && (this.sighting(session, session.locatedAt) ?? user.state.history?.places[0] ?? null),
+      lastSeen: this.sighting(session, session.locatedAt) ?? user.state.history?.places[0] ?? null,
       occasion: { type: 'refresh', previousDevice: session.device },
     });
+  }
+
+  /** A refresh that shows no new place, as most do, is judged by its device and costs no query. */
+  inPlace(user: User, session: SessionState, { device }: Client): Risk {
+    const occasion = { type: 'refresh', previousDevice: session.device } as const;
+    return assess({ device, sighting: null, history: user.state.history, elsewhere: [], lastSeen: null, occasion });
   }
 
   /** The user's history, with this device and place familiar. */

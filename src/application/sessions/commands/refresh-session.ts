@@ -1,13 +1,15 @@
 import { Command, CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import { SessionwardError } from '../../../domain/kernel/index.js';
-import { decide } from '../../../domain/sessions/refresh-decision.js';
-import { assertLive } from '../../../domain/sessions/session-state.js';
+import { decide, type RefreshAttempt } from '../../../domain/sessions/refresh-decision.js';
+import { assertLive, endingOf } from '../../../domain/sessions/session-state.js';
 import { sessionTokenKind } from '../../../domain/sessions/session-token.js';
 import type { Session } from '../../../domain/sessions/session.js';
 import { Clock, digest, type Origin, type Transaction, UnitOfWork } from '../../kernel/index.js';
 import { BrowserBinding } from '../browser-binding.js';
 import { assertHoldsSession, UnprovenAttempts } from '../dpop/key-holders.js';
 import { endSession, endSessions } from '../end-sessions.js';
+import { CalmRefreshes } from '../ports/calm-refreshes.js';
+import { ChainedTokens } from '../refresh/chained-tokens.js';
 import { RefreshTokens } from '../refresh/refresh-tokens.js';
 import { Renewal } from '../renewal.js';
 import { SessionTokens } from '../session-tokens.js';
@@ -40,6 +42,8 @@ export class RefreshSessionHandler implements ICommandHandler<RefreshSession> {
     private readonly binding: BrowserBinding,
     private readonly renewal: Renewal,
     private readonly refreshTokens: RefreshTokens,
+    private readonly chained: ChainedTokens,
+    private readonly calm: CalmRefreshes,
     private readonly sessionTokens: SessionTokens,
     private readonly minter: TokenMinter,
     private readonly unproven: UnprovenAttempts,
@@ -57,7 +61,42 @@ export class RefreshSessionHandler implements ICommandHandler<RefreshSession> {
       .filter((key) => key.length >= SHORTEST_IDEMPOTENCY_KEY)
       .map((key) => digest(key).toString('base64url'));
     const attempt = { arrivedAt: origin.arrivedAt, keyDigests };
+    const tokens =
+      (await this.refreshCalmly(origin, refreshToken, attempt)) ??
+      (await this.refreshLocked(origin, refreshToken, attempt));
+    return { ...tokens, siteToken: this.sessionTokens.forSite(tokens.session) };
+  }
 
+  /** The usual case: a current token, from the same device and address. Null for any other, and when it loses a race. */
+  private async refreshCalmly(origin: Origin, refreshToken: string, attempt: RefreshAttempt): Promise<Tokens | null> {
+    const link = this.chained.read(refreshToken);
+    const glimpse = link && (await this.calm.glimpse(link.sessionId));
+    if (!glimpse) return null;
+    const { user, session, chain } = glimpse;
+
+    const now = this.clock.now();
+    if (!digest(refreshToken).equals(chain.state.hash) || endingOf(session.state, now)) return null;
+    if (!this.isProven(session, origin, now) || !this.renewal.visitCalmly(origin, user, session, now)) return null;
+
+    const current = this.chained.rotate(refreshToken, chain, now);
+    chain.answer(link.generation, attempt);
+    session.countRotation();
+    const tokens = this.minter.mint(user, session, now, this.binding.demand(session.state, origin, now));
+    return (await glimpse.save()) ? { ...tokens, refreshToken: current } : null;
+  }
+
+  /** A refusal is left to the locked path, since an ending that the glimpse does not show would come first. */
+  private isProven({ state }: Session, origin: Origin, now: Date): boolean {
+    try {
+      assertHoldsSession(state, origin.proof);
+      this.binding.demand(state, origin, now);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  private refreshLocked(origin: Origin, refreshToken: string, attempt: RefreshAttempt): Promise<Tokens> {
     return this.unitOfWork.run(origin, async (tx) => {
       const presented = await this.refreshTokens.lock(tx, refreshToken);
       if (!presented) throw new SessionwardError('invalid_token', 'This refresh token is not known.');
@@ -78,7 +117,7 @@ export class RefreshSessionHandler implements ICommandHandler<RefreshSession> {
       if (decision === 'rotate') session.countRotation();
       const tokens = this.minter.mint(user, session, now, provenUntil);
       await tx.sessions.save(session);
-      return { ...tokens, refreshToken: current, siteToken: this.sessionTokens.forSite(session.state) };
+      return { ...tokens, refreshToken: current };
     });
   }
 

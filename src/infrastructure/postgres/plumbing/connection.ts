@@ -49,7 +49,7 @@ export class Connection extends Executor {
   }
 
   async transaction<T>(work: (db: Executor) => Promise<T>): Promise<T> {
-    this.waiting.push(...(this.client.isPooled ? [BEGIN, GREET] : [BEGIN]));
+    this.begin();
     try {
       const result = await work(this);
       // After a write that fails, the server takes this for a rollback.
@@ -63,9 +63,21 @@ export class Connection extends Executor {
     }
   }
 
+  async atOnce<T>(work: (db: Executor) => Promise<T>): Promise<T> {
+    this.begin();
+    const answers = [work(this), this.send(COMMIT)] as const;
+    // After a statement that fails, the COMMIT rolls back, and the connection is not free until it has.
+    await Promise.allSettled(answers);
+    return (await Promise.all(answers))[0];
+  }
+
   protected async send(statement: Sql): Promise<Result> {
     this.waiting.push(statement);
     return (await this.flush()).at(-1) as Result;
+  }
+
+  private begin(): void {
+    this.waiting.push(...(this.client.isPooled ? [BEGIN, GREET] : [BEGIN]));
   }
 
   private async flush(): Promise<Result[]> {

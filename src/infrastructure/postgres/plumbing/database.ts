@@ -27,6 +27,11 @@ export class Database extends Executor {
     return this.pool.use((client) => new Connection(client, this.prepares).transaction(work));
   }
 
+  /** A transaction in one round trip. `work` must send all its statements before it awaits any. */
+  atOnce<T>(work: (db: Executor) => Promise<T>): Promise<T> {
+    return this.pool.use((client) => new Connection(client, this.prepares).atOnce(work));
+  }
+
   close(): Promise<void> {
     return this.pool.close();
   }
