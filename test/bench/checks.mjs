@@ -1,4 +1,5 @@
 // /verify with few and with many tokens in use, beside a bare route and Better Auth.
+import { clearInterval, setInterval } from 'node:timers';
 import { Redis } from 'ioredis';
 import { digest, randomToken } from '../../dist/application/kernel/index.js';
 import { AccessTokens } from '../../dist/application/keys/ports/access-tokens.js';

@@ -6,7 +6,7 @@ import type { KeyRing } from '../../application/keys/ports/key-ring.js';
 import { currentKey, isPublished, type SigningKey } from '../../domain/keys/signing-key.js';
 import { PostgresSigningKeyRepository } from '../postgres/keys/signing-key.repository.js';
 import { Database } from '../postgres/plumbing/index.js';
-import { SharedReads } from '../shared-reads.js';
+import { SharedQueries } from '../shared-queries.js';
 
 interface OpenKey extends SigningKey {
   privateKey: KeyObject;
@@ -18,7 +18,7 @@ export class StoredKeyRing implements KeyRing, OnModuleInit {
   private keys = new Map<string, OpenKey>();
   private readsBegun = 0;
   private readApplied = 0;
-  private readonly reloads = new SharedReads<null, void>(() => this.load());
+  private readonly reloads = new SharedQueries<null, void>(() => this.load());
 
   constructor(
     private readonly db: Database,
@@ -36,7 +36,7 @@ export class StoredKeyRing implements KeyRing, OnModuleInit {
   }
 
   reload(): Promise<void> {
-    return this.reloads.read(null);
+    return this.reloads.join(null);
   }
 
   signer(): OpenKey {

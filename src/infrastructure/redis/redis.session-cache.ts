@@ -1,7 +1,7 @@
 import type { SessionCache } from '../../application/revocations/ports/session-cache.js';
 import { MINUTE_MS } from '../../domain/kernel/index.js';
 import type { Revocation, RevokedReason } from '../../domain/revocations/revocation.js';
-import { SharedReads } from '../shared-reads.js';
+import { SharedQueries } from '../shared-queries.js';
 import type { RedisLink } from './redis-link.js';
 
 const LIVE_MS = 5 * MINUTE_MS;
@@ -9,7 +9,7 @@ const LIVE_MS = 5 * MINUTE_MS;
 const TOMBSTONE_MS = 10 * MINUTE_MS;
 
 export class RedisSessionCache implements SessionCache {
-  private readonly reads = new SharedReads(async (ids: string[]) => {
+  private readonly reads = new SharedQueries(async (ids: string[]) => {
     const keys = ids.map((id) => this.key(id));
     // A cluster refuses an MGET whose keys lie in different slots.
     const values = await this.link.attempt((client) =>
@@ -30,7 +30,7 @@ export class RedisSessionCache implements SessionCache {
 
   async get(sessionId: string): Promise<'live' | RevokedReason | null> {
     const { movedMs } = this;
-    const value = (await this.reads.read(sessionId)).get(sessionId) ?? null;
+    const value = (await this.reads.join(sessionId)).get(sessionId) ?? null;
     // A cluster repeats a read at the new master, which the caller has not decided to trust.
     return this.movedMs === movedMs ? (value as 'live' | RevokedReason | null) : null;
   }

@@ -4,7 +4,7 @@ import { RefreshChain, type RefreshChainState } from '../../../domain/sessions/r
 import type { SessionState } from '../../../domain/sessions/session-state.js';
 import { Session } from '../../../domain/sessions/session.js';
 import { User, type UserState } from '../../../domain/users/user.js';
-import { SharedReads } from '../../shared-reads.js';
+import { SharedQueries } from '../../shared-queries.js';
 import { Database, REFRESH_CHAIN_COLUMNS, SESSION_COLUMNS, sql, USER_COLUMNS } from '../plumbing/index.js';
 
 /** With its `xmin`, which any update of the row changes, by any release. */
@@ -24,18 +24,18 @@ interface Change {
 
 @Injectable()
 export class PostgresCalmRefreshes implements CalmRefreshes {
-  private readonly reads = new SharedReads((ids: string[]) => this.read(ids));
-  private readonly writes = new SharedReads((changes: Change[]) => this.write(changes));
+  private readonly reads = new SharedQueries((ids: string[]) => this.read(ids));
+  private readonly writes = new SharedQueries((changes: Change[]) => this.write(changes));
 
   constructor(private readonly db: Database) {}
 
   async glimpse(sessionId: string): Promise<Glimpse | null> {
-    const read = (await this.reads.read(sessionId)).get(sessionId);
+    const read = (await this.reads.join(sessionId)).get(sessionId);
     if (!read) return null;
     const [session, chain] = [new Session(read.session), new RefreshChain(read.chain)];
     const save = async (): Promise<boolean> => {
       const change = { read, session: session.state, chain: chain.state };
-      return (await this.writes.read(change)).has(change);
+      return (await this.writes.join(change)).has(change);
     };
     return { user: new User(read.user), session, chain, save };
   }

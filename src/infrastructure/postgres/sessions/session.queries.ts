@@ -8,7 +8,7 @@ import type {
 } from '../../../application/sessions/ports/session-queries.js';
 import type { RefreshChain } from '../../../domain/sessions/refresh-chain.js';
 import type { Lifetime, SessionState } from '../../../domain/sessions/session-state.js';
-import { SharedReads } from '../../shared-reads.js';
+import { SharedQueries } from '../../shared-queries.js';
 import { UUID } from '../../uuid.js';
 import { all, Database, decodeCursor, pageOf, sql, TIME_PART } from '../plumbing/index.js';
 import { STANDING_SESSIONS } from './mass-revocations.js';
@@ -19,7 +19,7 @@ import { searchSessions } from './session.search.js';
 @Injectable()
 export class PostgresSessionQueries implements SessionQueries {
   /** By the rows alone. A mass revocation reaches checks through the keys that it withdraws. */
-  private readonly lifetimes = new SharedReads(async (ids: string[]) => {
+  private readonly lifetimes = new SharedQueries(async (ids: string[]) => {
     const rows = await this.db.prepared.rows<Lifetime & { id: string }>(sql`
       SELECT id, expires_at, absolute_expires_at, revoked_at, revoked_by, revoked_reason, claims_version
       FROM sessions WHERE id = ANY(${ids})`);
@@ -69,7 +69,7 @@ export class PostgresSessionQueries implements SessionQueries {
   }
 
   async lifetime(id: string): Promise<Lifetime | null> {
-    return (await this.lifetimes.read(id)).get(id) ?? null;
+    return (await this.lifetimes.join(id)).get(id) ?? null;
   }
 
   async recordActivity(activities: Activity[]): Promise<void> {

@@ -4,14 +4,14 @@ import type { Page, PageRequest } from '../../../application/kernel/index.js';
 import type { UserQueries, UserSummary } from '../../../application/users/ports/user-queries.js';
 import { asciiDomain, normalizeEmail, respellDomain } from '../../../domain/users/email.js';
 import type { IpDisplay, UserState } from '../../../domain/users/user.js';
-import { SharedReads } from '../../shared-reads.js';
+import { SharedQueries } from '../../shared-queries.js';
 import { PostgresDeviceRepository } from '../devices/device.repository.js';
 import { all, Database, decodeCursor, pageOf, sql, type Sql } from '../plumbing/index.js';
 import { builtInIds } from './built-in-accounts.js';
 
 @Injectable()
 export class PostgresUserQueries implements UserQueries {
-  private readonly ipDisplays = new SharedReads(async (ids: string[]) => {
+  private readonly ipDisplays = new SharedQueries(async (ids: string[]) => {
     const rows = await this.db.prepared.rows<Pick<UserState, 'id' | 'ipDisplay'>>(
       sql`SELECT id, ip_display FROM users WHERE id = ANY(${ids})`,
     );
@@ -38,7 +38,7 @@ export class PostgresUserQueries implements UserQueries {
   }
 
   async ipDisplay(id: string): Promise<IpDisplay> {
-    return (await this.ipDisplays.read(id)).get(id) ?? 'hidden';
+    return (await this.ipDisplays.join(id)).get(id) ?? 'hidden';
   }
 
   async search(text: string, page: PageRequest): Promise<Page<UserState>> {
