@@ -57,7 +57,9 @@ export class JwtAccessTokens implements AccessTokens {
 
   async read(token: string): Promise<Signed | null> {
     const keyId = this.signers.get(token);
-    return keyId ? { keyId, claims: decoded(token, 1) as AccessClaims } : this.verify(token);
+    return keyId
+      ? { keyId, claims: decoded(token.slice(token.indexOf('.') + 1, token.lastIndexOf('.'))) as AccessClaims }
+      : this.verify(token);
   }
 
   standingOf({ keyId, claims }: Signed): 'good' | 'withdrawn' | 'void' {
@@ -104,13 +106,13 @@ function encoded(part: object): string {
   return Buffer.from(JSON.stringify(part)).toString('base64url');
 }
 
-function decoded(token: string, part: number): unknown {
-  return JSON.parse(Buffer.from(token.split('.')[part] ?? '', 'base64url').toString());
+function decoded(part: string): unknown {
+  return JSON.parse(Buffer.from(part, 'base64url').toString());
 }
 
 function keyIdOf(token: string): string | null {
   try {
-    const header = decoded(token, 0) as Record<string, unknown>;
+    const header = decoded(token.split('.', 1).join()) as Record<string, unknown>;
     return header.typ === TOKEN_TYPE && typeof header.kid === 'string' ? header.kid : null;
   } catch {
     return null;

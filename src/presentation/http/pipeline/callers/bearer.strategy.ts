@@ -1,11 +1,8 @@
-import { randomUUID, timingSafeEqual } from 'node:crypto';
+import { timingSafeEqual } from 'node:crypto';
 import { unescape } from 'node:querystring';
 import { Injectable } from '@nestjs/common';
 import { QueryBus } from '@nestjs/cqrs';
-import { PassportStrategy } from '@nestjs/passport';
 import type { FastifyRequest } from 'fastify';
-import passport from 'passport';
-import { Strategy } from 'passport-custom';
 import { digest } from '../../../../application/kernel/index.js';
 import { type AccessClaims, isJwt } from '../../../../application/keys/ports/access-tokens.js';
 import { NO_PROOF, UnprovenAttempts, UnprovenError } from '../../../../application/sessions/dpop/key-holders.js';
@@ -29,9 +26,7 @@ declare module 'fastify' {
 
 /** Tells who holds the bearer credential: a user's access token or session token, a service key or a verifier key. */
 @Injectable()
-export class BearerStrategy extends PassportStrategy(Strategy) {
-  /** Passport's names are global, so one fixed name would mix up two applications in one process. */
-  private readonly id: string = `bearer-${randomUUID()}`;
+export class BearerStrategy {
   private readonly serviceKeys: Buffer[];
   private readonly verifierKeys: Buffer[];
 
@@ -41,22 +36,11 @@ export class BearerStrategy extends PassportStrategy(Strategy) {
     private readonly queries: QueryBus,
     private readonly unproven: UnprovenAttempts,
   ) {
-    super();
-    passport.use(this.id, this);
     this.serviceKeys = settings.serviceKeys.map(digest);
     this.verifierKeys = settings.verifierKeys.map(digest);
   }
 
-  /** Not through Nest's `AuthGuard`, which leaves long-lived garbage on each call. */
-  identify(request: FastifyRequest): Promise<Caller> {
-    return new Promise((resolve, reject) => {
-      const done = (error: Error | null, caller: Caller): void => (error ? reject(error) : resolve(caller));
-      // By name: given the instance, Passport would share it between requests, and with it their outcomes.
-      (passport.authenticate(this.id, done) as (request: FastifyRequest) => void)(request);
-    });
-  }
-
-  async validate(request: FastifyRequest): Promise<Caller> {
+  async identify(request: FastifyRequest): Promise<Caller> {
     const { passive, checksVisitors } = request.routeOptions.config;
     const { authorization = '' } = request.headers;
     if (checksVisitors && !authorization)
@@ -73,7 +57,7 @@ export class BearerStrategy extends PassportStrategy(Strategy) {
     if (checksVisitors && (kind === 'session' || kind === 'site')) {
       return { kind: 'user', claims: await this.checkVisitor(request, credential) };
     }
-    if (kind === 'session' || isJwt(credential)) return this.checkUser(request, credential, { passive });
+    if (kind === 'session' || isJwt(credential)) return await this.checkUser(request, credential, { passive });
     const presented = digest(credential);
     if (this.serviceKeys.some((key) => timingSafeEqual(key, presented))) return { kind: 'service' };
     if (this.verifierKeys.some((key) => timingSafeEqual(key, presented))) return { kind: 'verifier' };
