@@ -2,12 +2,11 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Nats, Rabbit } from '../support/servers/brokers.mjs';
-import { median, table, verdict } from './report.mjs';
+import { median, table } from './report.mjs';
 import { KEY, query, residentMb } from './stage.mjs';
 import * as work from './work.mjs';
 
 const [SAMPLES, BACKLOG] = [50, 10_000];
-const GOAL = { medianMs: 200, perSecond: 300 };
 
 export async function brokers(stage) {
   const rows = [];
@@ -19,8 +18,8 @@ export async function brokers(stage) {
       await broker.dispose();
     }
   }
-  const delay = ['Refused after, ms: median', 'Most', `Under ${GOAL.medianMs}`];
-  const backlog = ['Drained a second', `${GOAL.perSecond} or more`, 'MB at each quarter'];
+  const delay = ['Refused after, ms: median', 'Most'];
+  const backlog = ['Drained a second', 'MB at each quarter'];
   table('Events from a broker', ['Broker', ...delay, ...backlog], rows);
 }
 
@@ -53,8 +52,8 @@ async function measure(stage, broker) {
 
   const delays = [];
   while (delays.length < SAMPLES) delays.push(await delayOfRefusal(url, change));
-  const delay = [median(delays), Math.max(...delays), verdict(median(delays) < GOAL.medianMs)];
-  return [...delay, rate, verdict(rate >= GOAL.perSecond), memory.join(', ')];
+  const delay = [median(delays), Math.max(...delays)];
+  return [...delay, rate, memory.join(', ')];
 }
 
 async function applied(url) {

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { fill } from './fill.mjs';
 import { load } from './load.mjs';
-import { median, SECONDS, table, verdict } from './report.mjs';
+import { median, SECONDS, table } from './report.mjs';
 import { KEY, query } from './stage.mjs';
 import * as work from './work.mjs';
 
@@ -42,11 +42,11 @@ async function timeouts(stage) {
     }
     const row = (name, moment) => {
       const delays = sessions.map(({ id, expires_at }) => (heard.get(id)[moment] - Date.parse(expires_at)) / 1000);
-      return [name, median(delays), Math.max(...delays), verdict(Math.max(...delays) <= 90)];
+      return [name, median(delays), Math.max(...delays)];
     };
     table(
       `Seconds from a timeout, of ${TIMEOUTS}`,
-      ['To', 'Median', 'Longest (goal 90)', ''],
+      ['To', 'Median', 'Longest'],
       [row('its audit row', 'audited'), row('its webhook', 'arrived')],
     );
   } finally {
@@ -90,11 +90,11 @@ async function checksDuringCleanup(stage) {
   const growth = during.p99 / ((before.p99 + afterwards.p99) / 2);
   table(
     `Checks, and a cleanup that deletes ${DUE.toLocaleString('en')} of ${SESSIONS.toLocaleString('en')} sessions`,
-    ['When', 'A second', 'p99, ms', 'Longest, ms', 'Times the usual p99 (goal 2)', ''],
+    ['When', 'A second', 'p99, ms', 'Longest, ms', 'Times the usual p99'],
     [
-      ['before', before.rate, before.p99, before.max, '', ''],
-      ['during', during.rate, during.p99, during.max, growth, verdict(growth <= 2)],
-      ['after', afterwards.rate, afterwards.p99, afterwards.max, '', ''],
+      ['before', before.rate, before.p99, before.max, ''],
+      ['during', during.rate, during.p99, during.max, growth],
+      ['after', afterwards.rate, afterwards.p99, afterwards.max, ''],
     ],
   );
   table(

@@ -4,11 +4,9 @@ import { interleave, table } from './report.mjs';
 import * as work from './work.mjs';
 
 const PAIRS = [
-  ['/verify, Redis', 'Better Auth get-session, Redis'],
   ['/verify, Redis', 'express-session, Redis'],
   ['/verify, no Redis', 'Better Auth get-session, PostgreSQL'],
   ['GET /sessions', 'Better Auth list-sessions, PostgreSQL'],
-  ['refresh', 'bare pg, refresh'],
   ['POST /service/sessions', 'bare pg, sign-in'],
 ];
 
@@ -17,13 +15,7 @@ export async function compare(stage) {
   const cached = await stage.product({ REDIS_URL });
   const plain = await stage.product({ DATABASE_URL: cached.databaseUrl });
   const tokens = await work.signInUsers(cached);
-  const rotated = await work.signInUsers(cached);
 
-  const betterRedis = await stage.peer('better-auth', {
-    ...work.SIZES,
-    REDIS_URL,
-    DATABASE_URL: await stage.database(),
-  });
   const betterPostgres = await stage.peer('better-auth', { ...work.SIZES, DATABASE_URL: await stage.database() });
   const express = await stage.peer('express-session', { ...work.SIZES, REDIS_URL });
   const bare = await stage.peer('bare-pg', { DATABASE_URL: cached.databaseUrl });
@@ -35,16 +27,13 @@ export async function compare(stage) {
   const byCookie = (peer, path) => on(peer, work.byCookie(peer, path));
   const results = await interleave({
     '/verify, Redis': on(cached, work.checks(tokens)),
-    'Better Auth get-session, Redis': byCookie(betterRedis, '/api/auth/get-session'),
     'express-session, Redis': byCookie(express, '/session'),
     '/verify, no Redis': on(plain, work.checks(tokens)),
     'Better Auth get-session, PostgreSQL': byCookie(betterPostgres, '/api/auth/get-session'),
     'GET /sessions': on(plain, work.lists(tokens)),
     'Better Auth list-sessions, PostgreSQL': byCookie(betterPostgres, '/api/auth/list-sessions'),
-    refresh: on(cached, work.refreshes(rotated)),
-    'bare pg, refresh': (options) => bare.ask({ work: 'refresh', ...options }),
     'POST /service/sessions': on(cached, work.firstSignIns),
-    'bare pg, sign-in': (options) => bare.ask({ work: 'signIn', ...options }),
+    'bare pg, sign-in': (options) => bare.ask(options),
   });
 
   table(

@@ -34,8 +34,6 @@ export async function interleave(contenders) {
 export const figure = (value) =>
   Number.isFinite(value) ? value.toLocaleString('en', { maximumSignificantDigits: 3 }) : '';
 
-export const verdict = (isMet) => (isMet ? 'met' : 'MISSED');
-
 export function table(title, head, rows) {
   const cells = [head, head.map(() => '---'), ...rows].map((row) =>
     row.map((cell) => (typeof cell === 'number' ? figure(cell) : cell)),

@@ -1,4 +1,4 @@
-// npm run bench [-- compare details refresh binding scale cleanup soak streams brokers import failover upgrade]. docs/performance.md has the method.
+// npm run bench [-- <parts>]. docs/performance.md has the method.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';

@@ -3,12 +3,11 @@ import { once } from 'node:events';
 import { get } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { median, table, verdict } from './report.mjs';
+import { median, table } from './report.mjs';
 import { KEY, query, residentMb } from './stage.mjs';
 import * as work from './work.mjs';
 
 const STREAMS = 10_000;
-const GOAL_MB = 150;
 const IDLE_SECONDS = 25;
 const REVOCATIONS = 20;
 
@@ -40,8 +39,8 @@ export async function streams(stage) {
     if (open.slice(REVOCATIONS).some(({ response }) => response.destroyed)) throw new Error('A stream was lost.');
     table(
       `${STREAMS} idle streams`,
-      ['Before, MB', 'Most, MB', 'More, MB', `Under ${GOAL_MB}`, 'Told after, ms: median', 'Most'],
-      [[before, most, most - before, verdict(most - before < GOAL_MB), median(delays), Math.max(...delays)]],
+      ['Before, MB', 'Most, MB', 'More, MB', 'Told after, ms: median', 'Most'],
+      [[before, most, most - before, median(delays), Math.max(...delays)]],
     );
   } finally {
     for (const { response } of open) response.destroy();

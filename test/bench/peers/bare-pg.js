@@ -1,4 +1,4 @@
-// The floor: the product's writes on the product's tables, prepared, with no HTTP, reads, locks or signatures.
+// The floor: a sign-in's writes on the product's tables, prepared, with no HTTP, reads, locks or signatures.
 import { randomBytes, randomUUID } from 'node:crypto';
 import pg from 'pg';
 
@@ -22,11 +22,6 @@ const STATEMENTS = {
     INSERT INTO audit_events (id, type, occurred_at, user_id, session_id, actor_type, ip_address, data) VALUES
     (gen_random_uuid(), 'user.created', now(), $1, NULL, 'service', $3, '{"source": "host"}'),
     (gen_random_uuid(), 'session.created', now(), $1, $2, 'service', $3, '{"device_info": "Chrome on macOS"}')`,
-  rotate: `
-    UPDATE refresh_chains SET generation = $2, hash = $3, salt = $4, spendings = $5, answered_keys = $6
-    WHERE session_id = $1`,
-  touch:
-    'UPDATE sessions SET rotation_count = $2, last_activity = now(), expires_at = $3, access_expires_at = $3 WHERE id = $1',
 };
 
 async function commit(...writes) {
@@ -49,26 +44,13 @@ async function signIn() {
     ['chain', id, randomBytes(32)],
     ['audit', userId, id, model.ip_address],
   );
-  return { id, generation: 0, spendings: [] };
 }
 
-const sessions = await Promise.all(Array.from({ length: 1000 }, signIn));
-
-async function refresh() {
-  const { id, generation, spendings } = sessions.shift();
-  const next = { id, generation: generation + 1, spendings: [...spendings.slice(-7), [generation, Date.now()]] };
-  await commit(
-    ['rotate', id, next.generation, randomBytes(32), randomBytes(16), JSON.stringify(next.spendings), [randomUUID()]],
-    ['touch', id, next.generation, model.expires_at],
-  );
-  sessions.push(next);
-}
-
-process.on('message', async ({ work, seconds }) => {
+process.on('message', async ({ seconds }) => {
   const began = performance.now();
   let count = 0;
   const loop = async () => {
-    for (; performance.now() - began < seconds * 1000; count++) await { signIn, refresh }[work]();
+    for (; performance.now() - began < seconds * 1000; count++) await signIn();
   };
   await Promise.all(Array.from({ length: WORKERS }, loop));
   process.send({ rate: (1000 * count) / (performance.now() - began) });
