@@ -106,3 +106,10 @@ export function serverWith(env: Env = {}, options?: Options): Promise<TestServer
   onTestFinished(() => server.dispose());
   return server.start(env);
 }
+
+/** Without the daily cleanup, which finishes any revoke-all whenever the clock passes its hour. */
+export async function serverWithoutCleanup(env: Env = {}): Promise<TestServer> {
+  const server = await serverWith(env);
+  await server.sql(`DELETE FROM jobs WHERE kind = 'retention'`);
+  return server;
+}

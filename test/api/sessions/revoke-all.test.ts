@@ -9,7 +9,7 @@ import { MassRevocations } from '../../../src/application/sessions/ports/mass-re
 import { bodyOf, type Call, SERVICE_KEY as as, VERIFIER_KEY } from '../../support/clients/api.js';
 import { advance, useControlledClock } from '../../support/clock.js';
 import { times, untilRedisIs } from '../../support/fleet.js';
-import { serverWith, type TestServer } from '../../support/server.js';
+import { serverWithoutCleanup as serverWith, type TestServer } from '../../support/server.js';
 import { hasRedis, redisWith } from '../../support/servers/redis.js';
 import { PLAIN_SQL, Relay } from '../../support/servers/relay.js';
 import { eventually, until } from '../../support/waiting.js';

@@ -7,18 +7,13 @@ import { MassRevocations } from '../../../src/application/sessions/ports/mass-re
 import { bodyOf, SERVICE_KEY as as } from '../../support/clients/api.js';
 import { advance, useControlledClock } from '../../support/clock.js';
 import { revoke } from '../../support/fleet.js';
-import { type Env, serverWith, type TestServer } from '../../support/server.js';
+import { type Env, serverWithoutCleanup, type TestServer } from '../../support/server.js';
 import { LOOPBACK_WEBHOOKS, Receiver } from '../../support/servers/receiver.js';
 import { until } from '../../support/waiting.js';
 
 useControlledClock();
 
-/** Without the daily cleanup, which would finish a revoke-all at a moment of its own. */
-async function start(env: Env = {}) {
-  const server = await serverWith({ ...LOOPBACK_WEBHOOKS, SESSION_IDLE_TIMEOUT: '10m', ...env });
-  await server.sql(`DELETE FROM jobs WHERE kind = 'retention'`);
-  return server;
-}
+const start = (env: Env = {}) => serverWithoutCleanup({ ...LOOPBACK_WEBHOOKS, SESSION_IDLE_TIMEOUT: '10m', ...env });
 
 const sweep = (on: TestServer) => on.app.get(CommandBus).execute(new StoreTimeouts());
 
