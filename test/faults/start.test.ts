@@ -26,7 +26,10 @@ describe('on the embedded database', () => {
     expect((await stat(path)).mode & 0o777).toBe(0o600);
     await instance.logged(/^The service key is in /);
     expect(instance.logs.map(({ msg }) => msg)).toEqual(
-      expect.arrayContaining([`Sessionward listens on ${instance.url}`, `The service key is in ${path}`]),
+      expect.arrayContaining([
+        `Sessionward listens on ${instance.url}`,
+        `The service key is in ${path}, unless you set SERVICE_KEYS`,
+      ]),
     );
 
     expect(await instance.stop()).toBe(0);

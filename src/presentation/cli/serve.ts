@@ -36,7 +36,9 @@ export function welcome(settings: Settings): void {
   const lines = [
     `Sessionward listens on http://${host.includes(':') ? `[${host}]` : host}:${port}`,
     `Open ${publicUrl}/account, or try the API at ${publicUrl}/docs`,
-    ...(settings.databaseUrl ? [] : [`The service key is in ${secretsPath(settings.dataDir)}`]),
+    ...(settings.databaseUrl
+      ? []
+      : [`The service key is in ${secretsPath(settings.dataDir)}, unless you set SERVICE_KEYS`]),
   ];
   const logger = new Logger('Server');
   for (const line of lines) logger.log(line);

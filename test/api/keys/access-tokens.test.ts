@@ -1,3 +1,4 @@
+import { METHODS } from 'node:http';
 import {
   createLocalJWKSet,
   decodeJwt,
@@ -149,7 +150,7 @@ test('/verify names the user in headers, percent-encoded where a header needs it
   });
 });
 
-test.each(['POST', 'PUT', 'DELETE', 'PATCH', 'OPTIONS', 'PROPFIND'])(
+test.each(['POST', 'PUT', 'DELETE', 'PATCH', 'OPTIONS', 'PROPFIND', ...METHODS.filter((name) => name === 'QUERY')])(
   '/verify answers %s and ignores its body',
   async (method) => {
     const call = { as: await api.hostSession(), body: 'x'.repeat(100_000), headers: { 'content-type': 'video/mp4' } };

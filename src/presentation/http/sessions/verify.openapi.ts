@@ -5,6 +5,10 @@ import { VERIFY_PATH } from './verify.route.js';
 
 export const VERIFY_MODELS = [VerifyQuery, VerifyResponse];
 
+const TEXT = { schema: { type: 'string' } };
+const ALWAYS = { required: true, ...TEXT };
+const HEADERS = { 'X-User-Id': ALWAYS, 'X-Session-Id': ALWAYS, 'X-User-Role': ALWAYS, 'X-User-Email': TEXT };
+
 /** Nest knows nothing of the route. It takes any method, and one description stands for all. */
 export function describeVerify(document: OpenAPIObject, problem: OperationObject['responses'][string]): void {
   const schemas = document.components?.schemas as Record<string, SchemaObject | undefined>;
@@ -28,7 +32,11 @@ export function describeVerify(document: OpenAPIObject, problem: OperationObject
       schema,
     })),
     responses: {
-      200: { description: '', content: { 'application/json': { schema: { $ref: getSchemaPath(VerifyResponse) } } } },
+      200: {
+        description: '',
+        headers: HEADERS,
+        content: { 'application/json': { schema: { $ref: getSchemaPath(VerifyResponse) } } },
+      },
       302: { description: 'To the sign-in page, for a page load with `sign_in=redirect`.' },
       default: problem,
     },

@@ -32,6 +32,8 @@ export class VerifyRoute {
   register(fastify: FastifyInstance): void {
     // A proxy may ask by its visitor's method, and Fastify knows only the common ones.
     for (const method of METHODS) if (!fastify.supportedMethods.includes(method)) fastify.addHttpMethod(method);
+    // Otherwise Fastify demands a body of it. No other route takes this method.
+    if (METHODS.includes('QUERY')) fastify.addHttpMethod('QUERY', { overrideExisting: true });
     const handler = (_request: unknown, reply: FastifyReply): void => {
       this.verify(reply).catch((error: unknown) => refuseVisitor(reply, error, this.settings));
     };
