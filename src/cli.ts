@@ -1,5 +1,5 @@
 #!/usr/bin/env -S node --max-semi-space-size=16 --
-// That size is the default of Node.js 20. Later versions take 100 MB more under load, and only a flag can stop them.
+// That size is the default of Node.js 20. Later versions take far more under load, and only a flag can stop them.
 // Without the "--" above, Node.js takes --env-file for an option of its own.
 import { StartupError } from './config/environment.js';
 import { nodeProblem } from './config/node-version.js';
