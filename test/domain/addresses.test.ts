@@ -45,6 +45,15 @@ describe('reading an address', () => {
     expect(parseAddress(text)).toBeNull();
   });
 
+  it('reads as IPv4 exactly the dotted texts that Node.js does', () => {
+    for (const part of [...Array(300).keys(), '00', '01', '012', '', '1e1', '1000']) {
+      for (const text of [`${part}.0.0.1`, `1.0.0.${part}`]) {
+        const address = isIP(text) ? text : null;
+        expect([parseAddress(text), parseAddress(`::ffff:${text}`)], text).toEqual([address, address]);
+      }
+    }
+  });
+
   it('any text gives null or a canonical address, and never throws', () => {
     const nearMiss = fc.string({ unit: fc.constantFrom(...'01f:.[]%', '::', 'ffff', '1.2.3.4') });
     const property = fc.property(

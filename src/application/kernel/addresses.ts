@@ -3,6 +3,9 @@ import type { Network } from '../../config/parsers.js';
 
 type Address = ipaddr.IPv4 | ipaddr.IPv6;
 
+const OCTET = /(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)/.source;
+/** Also as a dual-stack socket reports it. */
+const IPV4 = new RegExp(`^(?:::ffff:)?${OCTET}\\.${OCTET}\\.${OCTET}\\.${OCTET}$`);
 const BRACKETED = /^\[([^\]]+)\](?::\d{1,5})?$/;
 const IPV4_WITH_PORT = /^([\d.]+):\d{1,5}$/;
 const IPV6_WITH_ZONE = /^([\da-f.]*:[\da-f:.]+)(?:%[\w.~-]+)?$/i;
@@ -15,12 +18,7 @@ export function parseAddress(text: string): string | null {
 
 export function inNetworks(address: string, networks: Network[]): boolean {
   const parsed = read(address);
-  if (!parsed) return false;
-  return networks.some(([base, prefixBits]) => {
-    if (parsed.kind() === base.kind()) return parsed.match(base, prefixBits);
-    // Dual-stack sockets report IPv4 peers as ::ffff:10.0.0.5, and people copy that form into their settings.
-    return parsed instanceof ipaddr.IPv4 && prefixBits >= 96 && parsed.toIPv4MappedAddress().match(base, prefixBits);
-  });
+  return parsed !== null && liesIn(parsed, networks);
 }
 
 /**
@@ -32,17 +30,17 @@ export function clientAddress(
   forwardedFor: string | string[] | undefined,
   trustedProxies: Network[],
 ): string | null {
-  const peerAddress = parseAddress(peer ?? '');
-  if (!peerAddress || !forwardedFor) return peerAddress;
+  const peerAddress = read(peer ?? '');
+  if (!peerAddress || !forwardedFor) return peerAddress?.toString() ?? null;
 
   let client = peerAddress;
   for (const hop of [forwardedFor].flat().join(',').split(',').reverse()) {
-    if (!inNetworks(client, trustedProxies)) break;
-    const address = parseAddress(hop);
-    if (!address) return peerAddress;
+    if (!liesIn(client, trustedProxies)) break;
+    const address = read(hop);
+    if (!address) return peerAddress.toString();
     client = address;
   }
-  return client;
+  return client.toString();
 }
 
 /** What counts as one caller. An IPv6 subscriber holds a whole /64 and can use a new address for every request. */
@@ -65,17 +63,26 @@ export function maskAddress(address: string): string {
   return `${groups.join(':')}:x:x:x:x`;
 }
 
+function liesIn(address: Address, networks: Network[]): boolean {
+  return networks.some(([base, prefixBits]) => {
+    if (address.kind() === base.kind()) return address.match(base, prefixBits);
+    // Dual-stack sockets report IPv4 peers as ::ffff:10.0.0.5, and people copy that form into their settings.
+    return address instanceof ipaddr.IPv4 && prefixBits >= 96 && address.toIPv4MappedAddress().match(base, prefixBits);
+  });
+}
+
 function read(text: string): Address | null {
   const trimmed = text.trim();
   if (trimmed.length > LONGEST_ADDRESS_TEXT) return null;
   const host = (BRACKETED.exec(trimmed) ?? IPV4_WITH_PORT.exec(trimmed))?.[1] ?? trimmed;
-  // ipaddr.js also reads "1", "0x7f.1" and octal parts as addresses, which no proxy writes.
-  if (!host.includes(':')) return ipaddr.IPv4.isValidFourPartDecimal(host) ? ipaddr.IPv4.parse(host) : null;
+  // ipaddr.js is slow for a check, and also reads "1", "0x7f.1" and octal parts as addresses, which no proxy writes.
+  const octets = IPV4.exec(host)?.slice(1);
+  if (octets) return new ipaddr.IPv4(octets.map(Number));
 
   const ipv6 = IPV6_WITH_ZONE.exec(host)?.[1];
   if (!ipv6 || !ipaddr.IPv6.isValid(ipv6)) return null;
   const dottedTail = /[^:]*\.[^:]*$/.exec(ipv6)?.[0];
-  return dottedTail && !ipaddr.IPv4.isValidFourPartDecimal(dottedTail) ? null : ipaddr.process(ipv6);
+  return dottedTail && !IPV4.test(dottedTail) ? null : ipaddr.process(ipv6);
 }
 
 function enclosingNetwork(address: Address, prefixBits: 24 | 48 | 64): string {

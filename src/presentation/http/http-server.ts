@@ -26,6 +26,8 @@ export async function createHttpServer(
   const adapter = new FastifyAdapter({
     bodyLimit: 64 * 1024,
     requestTimeout: 30_000,
+    // Nothing here is Express-style middleware, and its hook would run for every request.
+    skipMiddie: true,
     // A request that slips in while draining is served. Fastify's own 503 would not be a problem document.
     return503OnClosing: false,
     // A host's user id has up to 255 characters, each up to 12 once percent-encoded.

@@ -14,6 +14,7 @@ import type { VerifyResponse } from './tokens.response.js';
 import { refuseVisitor } from './verify.refusal.js';
 
 export const VERIFY_PATH = '/api/v1/verify';
+const NO_CONDITIONS: VerifyQuery = {};
 const FOR_PROXIES = { quiet: true, ignoresBody: true, refusesPreflights: true, checksVisitors: true };
 
 /** Served by Fastify alone, since Nest's pipeline costs more than the check. `verify.openapi.ts` describes it. */
@@ -45,7 +46,7 @@ export class VerifyRoute {
   private async verify(reply: FastifyReply): Promise<void> {
     const { claims, byCookie } = await this.callers.admitUser(reply);
     const { sub, sid, role, source, ctx } = claims;
-    const query = this.validated(reply.request.query);
+    const query = reply.request.url === VERIFY_PATH ? NO_CONDITIONS : this.validated(reply.request.query);
     if (query.source && query.source !== source) {
       throw new SessionwardError('forbidden', `Only users whose source is ${query.source} are admitted here.`);
     }

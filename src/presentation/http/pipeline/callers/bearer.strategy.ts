@@ -1,12 +1,15 @@
 import { timingSafeEqual } from 'node:crypto';
 import { unescape } from 'node:querystring';
 import { Injectable } from '@nestjs/common';
-import { QueryBus } from '@nestjs/cqrs';
 import type { FastifyRequest } from 'fastify';
 import { digest } from '../../../../application/kernel/index.js';
 import { type AccessClaims, isJwt } from '../../../../application/keys/ports/access-tokens.js';
 import { NO_PROOF, UnprovenAttempts, UnprovenError } from '../../../../application/sessions/dpop/key-holders.js';
-import { type CheckOptions, CheckSession } from '../../../../application/sessions/queries/check-session.js';
+import {
+  type CheckOptions,
+  CheckSession,
+  CheckSessionHandler,
+} from '../../../../application/sessions/queries/check-session.js';
 import { Settings } from '../../../../config/settings.js';
 import { SessionwardError } from '../../../../domain/kernel/index.js';
 import { sessionTokenKind } from '../../../../domain/sessions/session-token.js';
@@ -33,7 +36,8 @@ export class BearerStrategy {
   constructor(
     private readonly settings: Settings,
     private readonly cookies: Cookies,
-    private readonly queries: QueryBus,
+    // Not through the query bus, which costs a twentieth of a check.
+    private readonly checks: CheckSessionHandler,
     private readonly unproven: UnprovenAttempts,
   ) {
     this.serviceKeys = settings.serviceKeys.map(digest);
@@ -66,7 +70,7 @@ export class BearerStrategy {
 
   private async checkUser(request: FastifyRequest, token: string, options: CheckOptions): Promise<Caller> {
     try {
-      return { kind: 'user', claims: await this.queries.execute(new CheckSession(token, options)) };
+      return { kind: 'user', claims: await this.checks.execute(new CheckSession(token, options)) };
     } catch (error) {
       if (!(error instanceof UnprovenError)) throw error;
       return this.unproven.refuse(originOf(request), error);
@@ -92,7 +96,7 @@ export class BearerStrategy {
 
   private checkVisitor(request: FastifyRequest, token: string): Promise<AccessClaims> {
     const { boundCookies } = request;
-    return this.queries.execute(new CheckSession(token, { visit: visitOf(request, this.settings), boundCookies }));
+    return this.checks.execute(new CheckSession(token, { visit: visitOf(request, this.settings), boundCookies }));
   }
 }
 

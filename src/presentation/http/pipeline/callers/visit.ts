@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { inNetworks, type Origin, parseAddress } from '../../../../application/kernel/index.js';
+import { inNetworks, type Origin } from '../../../../application/kernel/index.js';
 import type { Settings } from '../../../../config/settings.js';
 import { ANONYMOUS } from '../../../../domain/kernel/index.js';
 import { header } from './caller.js';
@@ -8,6 +8,7 @@ const DEVICE_HEADER = /^(user-agent$|sec-ch-ua|x-device-(?!token)|x-(app-version
 
 /** The visitor's own request, if a trusted proxy tells of one. A back end's address must not count as the user's move. */
 export function visitOf(request: FastifyRequest, settings: Settings): Origin | undefined {
+  if (!request.headers['x-forwarded-for']) return;
   const ipAddress = request.clientAddress;
   if (!ipAddress || !isFromProxy(request, settings) || inNetworks(ipAddress, settings.trustedProxies)) return;
   // It is kept after the answer has gone, so it holds no cookie or credential.
@@ -16,8 +17,7 @@ export function visitOf(request: FastifyRequest, settings: Settings): Origin | u
 }
 
 export function isFromProxy(request: FastifyRequest, { trustedProxies }: Settings): boolean {
-  const peer = parseAddress(request.socket.remoteAddress ?? '');
-  return peer !== null && inNetworks(peer, trustedProxies);
+  return inNetworks(request.socket.remoteAddress ?? '', trustedProxies);
 }
 
 /** The address that a proxy's visitor asked for, as the headers have it. */
