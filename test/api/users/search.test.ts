@@ -48,3 +48,31 @@ describe('the search of users by a short fragment', () => {
     }
   });
 });
+
+describe('the search of users by a longer text', () => {
+  const api = useServer();
+
+  // With pages of three, the search looks at 200 users first. So "early" is common and then rare, and "late" the reverse.
+  beforeAll(async () => {
+    await api.sql(`
+      INSERT INTO users (id, email, name, source, role, tier, created_at)
+      SELECT 'u' || lpad(n::text, 4, '0'), CASE WHEN n % 170 = 0 THEN 'seldom' ELSE 'mail' END || n || '@x.example',
+        CASE WHEN n < 12 OR n = 900 THEN 'Early' WHEN n > 985 OR n = 100 THEN 'Late' END, 'host', 'user', 'essential', now()
+      FROM generate_series(1, 1000) n`);
+  });
+
+  it.each(['early', 'late', 'seldom', 'mail77', 'u0500'])('pages through every user that %s names', async (text) => {
+    const ids = [];
+    let cursor = '';
+    do {
+      const path = `/admin/users?limit=3&query=${text}${cursor && `&cursor=${cursor}`}`;
+      const page = bodyOf(await api.get(path, { as: SERVICE_KEY }));
+      ids.push(...page.users.map(({ id }: { id: string }) => id));
+      cursor = page.next_cursor;
+    } while (cursor);
+
+    const rows = await api.sql(`SELECT id FROM users WHERE id = $1 OR concat(email, name) ~* $1 ORDER BY id`, [text]);
+    expect(rows).not.toEqual([]);
+    expect(ids).toEqual(rows.map(({ id }) => id));
+  });
+});

@@ -1,13 +1,12 @@
-import { domainToUnicode } from 'node:url';
 import { Injectable } from '@nestjs/common';
 import type { Page, PageRequest } from '../../../application/kernel/index.js';
 import type { UserQueries, UserSummary } from '../../../application/users/ports/user-queries.js';
-import { asciiDomain, normalizeEmail, respellDomain } from '../../../domain/users/email.js';
 import type { IpDisplay, UserState } from '../../../domain/users/user.js';
 import { SharedQueries } from '../../shared-queries.js';
 import { PostgresDeviceRepository } from '../devices/device.repository.js';
-import { all, Database, decodeCursor, pageOf, sql, type Sql } from '../plumbing/index.js';
+import { Database, sql } from '../plumbing/index.js';
 import { builtInIds } from './built-in-accounts.js';
+import { searchUsers } from './user.search.js';
 
 @Injectable()
 export class PostgresUserQueries implements UserQueries {
@@ -41,38 +40,7 @@ export class PostgresUserQueries implements UserQueries {
     return (await this.ipDisplays.join(id)).get(id) ?? 'hidden';
   }
 
-  async search(text: string, page: PageRequest): Promise<Page<UserState>> {
-    const [afterId] = decodeCursor(page.cursor, /[^]/);
-    const ascii = respellDomain(normalizeEmail(text), asciiDomain);
-    const unicode = ascii.includes('xn--') ? respellDomain(ascii, domainToUnicode) : ascii;
-    const spellings = [...new Set([text, ascii, unicode])].filter(Boolean);
-    const holdsText = all(
-      isBeyondTrigrams(text) && mayHold(spellings),
-      sql`(email ILIKE ANY(${spellings.map(containing)}) OR name ILIKE ${containing(text)})`,
-    );
-    const ids = [text, ...(await builtInIds(this.db, text))];
-    const wanted = all(text && sql`(id = ANY(${ids}) OR ${holdsText})`, afterId && sql`id > ${afterId}`);
-    const rows = await this.db.rows<UserState>(
-      sql`SELECT * FROM users WHERE ${wanted} ORDER BY id LIMIT ${page.limit + 1}`,
-    );
-    return pageOf(rows, page, ({ id }) => [id]);
+  search(text: string, page: PageRequest): Promise<Page<UserState>> {
+    return searchUsers(this.db, text, page);
   }
-}
-
-function containing(text: string): string {
-  return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
-}
-
-/** ASCII without three letters or digits in a row. The index may have nothing to look up, and then every user is read. */
-function isBeyondTrigrams(text: string): boolean {
-  return /^[ -~]+$/.test(text) && !/[a-z\d]{3}/i.test(text);
-}
-
-/**
- * Rules most users out, for under half of what ILIKE costs. The two fold case alike only in ASCII, so any other row
- * passes. The outer `coalesce` keeps the planner from expecting fewer matches than it did.
- */
-function mayHold(spellings: string[]): Sql {
-  const pattern = [...spellings.map((text) => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')), '[^[:ascii:]]'].join('|');
-  return sql`coalesce(coalesce(email, '') || coalesce(name, '') ~* ${pattern}, true)`;
 }
