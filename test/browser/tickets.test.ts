@@ -145,6 +145,12 @@ describe.skipIf(!hasChromium)('a ticket at the support desk', () => {
     await follow(page, 'Who else came from this network?');
     await follow(page, user_id);
     await heading(page, user_id);
+
+    await api.sql(`UPDATE sessions SET ip_address = '203.0.113.0/24' WHERE ip_address = '203.0.113.7'`);
+    await search(page, email);
+    await press(page, 'Details of Phone');
+    await follow(page, 'Who else came from this network?');
+    expect(await owners(user_id)).toEqual([user_id, email]);
   });
 
   it('"What did staff do last week?"', async () => {

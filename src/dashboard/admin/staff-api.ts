@@ -88,6 +88,8 @@ export function auditPage(filters: Record<string, string>): string {
 
 /** What one home or office is usually given. */
 export function networkOf(address: string): string {
+  // Retention has already cut an old address down to its network.
+  if (address.includes('/')) return address;
   return address.includes(':') ? `${address}/64` : address.replace(/\d+$/, '0/24');
 }
 
