@@ -137,13 +137,15 @@ export class InfrastructureModule {
       // webhooks
       { provide: WebhookDeliveries, useClass: PostgresWebhookDeliveries },
       { provide: WebhookSender, useClass: HttpWebhookSender },
-      // sign-in
+      // broker
       { provide: Broker, useValue: new ReconnectingBroker(settings.broker) },
+      // sign-in
       OpenIdProviders,
       { provide: IdentityProviders, useExisting: OpenIdProviders },
-      { provide: ProviderMessages, useClass: SignedProviderMessages },
       // imports
       { provide: ImportQueries, useClass: PostgresImportQueries },
+      // providers
+      { provide: ProviderMessages, useClass: SignedProviderMessages },
       // privacy
       { provide: ExportQueries, useClass: PostgresExportQueries },
       { provide: Retention, useClass: PostgresRetention },
