@@ -61,7 +61,7 @@ describe('sessionward doctor', () => {
     expect((await runCli(['migrate'], env)).code).toBe(0);
     expect((await runCli(['doctor'], env)).stdout).toMatch(/^warning +Database: .*"sessionward finish-upgrade"/);
     expect((await runCli(['finish-upgrade'], env)).stdout).toContain('The upgrade is finished.');
-    expect((await runCli(['doctor'], env)).stdout).not.toContain('finish-upgrade');
+    expect((await runCli(['doctor'], env)).stdout).toMatch(/^ok +Database/);
   });
 
   it('finds a clock that is far off', async () => {

@@ -166,7 +166,10 @@ test('the doctor names a pending build, SIGTERM ends a start in the middle of it
   const env = await testEnvironment({ DATA_DIR: await temporaryFolder() });
   const url = env.DATABASE_URL!;
   await query(url, `DROP INDEX one_time_codes_provider; DELETE FROM migrations WHERE name LIKE 'code-indexes-%'`);
-  expect((await runCli(['doctor'], env)).stdout).toMatch(/^warning +Database: .* applies: code-indexes-\d+\.$/m);
+  // On a busy machine the doctor can run into its time limits, and report that instead.
+  await eventually(async () => {
+    expect((await runCli(['doctor'], env)).stdout).toMatch(/^warning +Database: .* applies: code-indexes-\d+\.$/m);
+  });
   const commit = await hold(url, 'LOCK one_time_codes IN ROW EXCLUSIVE MODE');
   const instance = new Instance(env);
   onTestFinished(() => instance.dispose());

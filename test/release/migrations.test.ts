@@ -105,7 +105,7 @@ test('each way to hold them up is noticed', async () => {
   ]);
 });
 
-test('what was split off from earlier migrations applies to a database that has it already', async () => {
+test('the migrations that may run twice apply to a database that has their changes', async () => {
   const log = vi.spyOn(Logger.prototype, 'log').mockReturnValue();
   onTestFinished(() => log.mockRestore());
   const url = await createMigratedDatabase();

@@ -6,6 +6,7 @@ import { CalmRefreshes } from '../../../src/application/sessions/ports/calm-refr
 import { AGENTS, bodyOf, PLACES, SERVICE_KEY } from '../../support/clients/api.js';
 import { advance, useControlledClock } from '../../support/clock.js';
 import { useServer } from '../../support/server.js';
+import { until } from '../../support/waiting.js';
 
 useControlledClock();
 const api = useServer();
@@ -103,6 +104,8 @@ test("a refresh waits for its user's lock, and another user's does not", async (
   const saved = interpose(barrier(2));
   const waiting = rotate(held);
   await rotate(free);
+  const blocked = `SELECT FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()`;
+  await until(async () => (await api.sql(blocked)).length > 0);
   await holder.end();
   await waiting;
   expect(saved.toSorted()).toEqual([false, true]);

@@ -196,8 +196,14 @@ test('an erasure waits for a sweep that has its session, and scrubs what that wr
     (await server.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`))
       .length >= count;
   // The sweep stops at its audit row, with the session's row in hand.
+  await server.sql(`
+    CREATE FUNCTION wait_at_gate() RETURNS trigger LANGUAGE plpgsql
+    AS 'BEGIN PERFORM pg_advisory_xact_lock(7); RETURN NEW; END'`);
+  await server.sql(`
+    CREATE TRIGGER gate BEFORE INSERT ON audit_events
+    FOR EACH ROW WHEN (NEW.actor_type = 'system') EXECUTE FUNCTION wait_at_gate()`);
   const gate = await transactionOn(server);
-  await gate.query('LOCK webhooks');
+  await gate.query('SELECT pg_advisory_xact_lock(7)');
   const swept = sweep(server);
   await until(() => waiting(1));
   const erased = server.delete('/admin/users/ada@example.com', { as });
