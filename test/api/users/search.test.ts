@@ -61,6 +61,11 @@ describe('the search of users by a longer text', () => {
       FROM generate_series(1, 1000) n`);
   });
 
+  it('refuses a cursor that holds no text, and does not take it for the end', async () => {
+    const { status } = await api.get('/admin/users?query=mail&cursor=junk', { as: SERVICE_KEY });
+    expect(status).toBe(400);
+  });
+
   it.each(['early', 'late', 'seldom', 'mail77', 'u0500'])('pages through every user that %s names', async (text) => {
     const ids = [];
     let cursor = '';

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { Page, PageRequest } from '../../../application/kernel/index.js';
 import { SessionwardError } from '../../../domain/kernel/index.js';
 
@@ -11,7 +12,8 @@ export function encodeCursor(parts: (string | number)[]): string {
 /** Each part must match its pattern, so that a made-up cursor is refused here and not by the database. */
 export function decodeCursor(cursor: string | undefined, ...patterns: RegExp[]): string[] {
   if (!cursor) return [];
-  const parts = Buffer.from(cursor, 'base64url').toString().split('\0');
+  const bytes = Buffer.from(cursor, 'base64url');
+  const parts = isUtf8(bytes) ? bytes.toString().split('\0') : [];
   if (parts.length === patterns.length && parts.every((part, index) => patterns[index]?.test(part))) return parts;
   throw SessionwardError.invalid('cursor', 'must come from an earlier answer of this route');
 }
