@@ -90,6 +90,12 @@ export class TestServer extends Api {
   sql(text: string, values?: unknown[]) {
     return query(this.env.DATABASE_URL!, text, values);
   }
+
+  /** How many connections to its database are waiting for a lock. */
+  async lockWaiters() {
+    const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
+    return (await this.sql(waiting)).length;
+  }
 }
 
 /** One server for the tests of a file or a `describe`. */

@@ -246,11 +246,7 @@ describe('the mark of a deleted user', () => {
       CREATE OR REPLACE TRIGGER gate AFTER INSERT ON host_events FOR EACH ROW
         WHEN (NEW.deleted_at IS NOT NULL) EXECUTE FUNCTION wait_at_gate();
       SELECT pg_advisory_lock(1)`);
-    const waiting = (count: number) =>
-      eventually(async () => {
-        const blocked = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-        expect(await api.sql(blocked)).toHaveLength(count);
-      });
+    const waiting = (count: number) => eventually(async () => expect(await api.lockWaiters()).toBe(count));
 
     const erased = erase();
     await waiting(1);

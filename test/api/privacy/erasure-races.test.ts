@@ -19,17 +19,14 @@ type Request = (query: string) => Promise<Answer>;
 
 /** Starts `second` when `first` is about to commit, and lets that go on once `second` has finished or waits. */
 async function overlap(first: Request, second: Request): Promise<(string | number)[]> {
-  const waiting = async () =>
-    (await server.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`))
-      .length;
   const gate = new pg.Client(server.env.DATABASE_URL);
   await gate.connect();
   await gate.query('SELECT pg_advisory_lock(1)');
   const answers = [first('note=hold')];
-  await until(waiting);
+  await until(() => server.lockWaiters());
   let finished = false;
   answers.push(second('').finally(() => (finished = true)));
-  await until(async () => finished || (await waiting()) > 1);
+  await until(async () => finished || (await server.lockWaiters()) > 1);
   await gate.end();
   // An export that the erasure overtakes is broken off.
   return Promise.all(answers.map((answer) => answer.then(({ outcome }) => outcome, String)));

@@ -104,8 +104,7 @@ test("a refresh waits for its user's lock, and another user's does not", async (
   const saved = interpose(barrier(2));
   const waiting = rotate(held);
   await rotate(free);
-  const blocked = `SELECT FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()`;
-  await until(async () => (await api.sql(blocked)).length > 0);
+  await until(() => api.lockWaiters());
   await holder.end();
   await waiting;
   expect(saved.toSorted()).toEqual([false, true]);

@@ -70,8 +70,7 @@ test('time spent waiting for the lock does not count against the grace window', 
   await holder.query('SELECT FROM users WHERE id = $1 FOR UPDATE', [first.session.user_id]);
 
   const waiting = api.refresh(first);
-  const blocked = `SELECT FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()`;
-  await vi.waitUntil(async () => (await api.sql(blocked)).length > 0, { timeout: 60_000, interval: 10 });
+  await vi.waitUntil(() => api.lockWaiters(), { timeout: 60_000, interval: 10 });
   advance('1m');
   await holder.end();
   expect((await waiting).status).toBe(200);

@@ -9,7 +9,7 @@ import { MassRevocations } from '../../../src/application/sessions/ports/mass-re
 import { bodyOf, type Call, SERVICE_KEY as as, VERIFIER_KEY } from '../../support/clients/api.js';
 import { advance, useControlledClock } from '../../support/clock.js';
 import { times, untilRedisIs } from '../../support/fleet.js';
-import { serverWithoutCleanup as serverWith, type TestServer } from '../../support/server.js';
+import { serverWithoutCleanup, type TestServer } from '../../support/server.js';
 import { hasRedis, redisWith } from '../../support/servers/redis.js';
 import { PLAIN_SQL, Relay } from '../../support/servers/relay.js';
 import { eventually, until } from '../../support/waiting.js';
@@ -41,14 +41,14 @@ async function runTheJob(on: TestServer) {
 /** A second instance, whose statements the test can stall. */
 async function relayed(first: TestServer) {
   const relay = await Relay.to(first.env.DATABASE_URL!);
-  const second = await serverWith({ ...PLAIN_SQL, DATABASE_URL: relay.url });
+  const second = await serverWithoutCleanup({ ...PLAIN_SQL, DATABASE_URL: relay.url });
   onTestFinished(() => relay.close());
   return { relay, second };
 }
 
 describe('before the rows have followed', () => {
   test('every route sees the sessions as ended, and the job writes each ending once', async () => {
-    const api = await serverWith({ SESSION_LIMIT_POLICY: 'reject', DEFAULT_TIER: 'free' });
+    const api = await serverWithoutCleanup({ SESSION_LIMIT_POLICY: 'reject', DEFAULT_TIER: 'free' });
     const [old, untouched] = [await api.hostSession({ user_id: 'ann' }), await api.hostSession()];
     const { code } = bodyOf(await transferCode(api, old), 201);
     expect((await api.post('/service/sessions', { as, body: { user_id: 'ann' } })).status).toBe(409);
@@ -81,7 +81,7 @@ describe('before the rows have followed', () => {
   });
 
   test('a new session is spared even by a clock that is behind, and an old one is hit though it was ahead', async () => {
-    const api = await serverWith();
+    const api = await serverWithoutCleanup();
     advance('1h');
     const ahead = await api.hostSession();
     advance(-3_600_000);
@@ -95,7 +95,7 @@ describe('before the rows have followed', () => {
   });
 
   test('old trust is void, and trust given since is kept', async () => {
-    const api = await serverWith();
+    const api = await serverWithoutCleanup();
     const signIn = ({ session, device_token }: any) => api.hostSession({ user_id: session.user_id, device_token });
     const trust = async (tokens: any) => {
       const trusted = await api.patch(`/sessions/${tokens.session.id}`, { as: tokens, body: { is_trusted: true } });
@@ -114,7 +114,7 @@ describe('before the rows have followed', () => {
   });
 
   test('a second call ends and counts only what began since the first', async () => {
-    const api = await serverWith();
+    const api = await serverWithoutCleanup();
     const [first, timedOut] = [await api.hostSession(), await api.hostSession({ session_expires_in: 60 })];
     advance('2m');
     await interruptedRevokeAll(api, 'First');
@@ -126,7 +126,7 @@ describe('before the rows have followed', () => {
   });
 
   test('an admin who is erased is not named by the rows that follow', async () => {
-    const api = await serverWith();
+    const api = await serverWithoutCleanup();
     const user_id = randomUUID();
     for (const id of [user_id, randomUUID()]) {
       await api.hostSession({ user_id: id });
@@ -141,7 +141,7 @@ describe('before the rows have followed', () => {
   });
 
   test('the database refuses the writes by which the previous release renews or transfers a session', async () => {
-    const api = await serverWith();
+    const api = await serverWithoutCleanup();
     await api.hostSession();
     await interruptedRevokeAll(api);
     for (const change of [
@@ -155,7 +155,7 @@ describe('before the rows have followed', () => {
 
 describe('a transfer under way', () => {
   test('is waited for, and its new session is ended and counted', async () => {
-    const api = await serverWith();
+    const api = await serverWithoutCleanup();
     const { relay, second } = await relayed(api);
     const { code } = bodyOf(await transferCode(api, await api.hostSession()), 201);
     const held = relay.hold(/INSERT INTO sessions/);
@@ -163,17 +163,14 @@ describe('a transfer under way', () => {
     const release = await held;
 
     const answer = revokeAll(api);
-    await until(async () => {
-      const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-      return (await api.sql(waiting)).length;
-    });
+    await until(() => api.lockWaiters());
     release();
     expect(bodyOf(await answer)).toEqual({ revoked_count: 1 });
     expect((await api.refresh(bodyOf(await moving, 201))).body).toMatchObject(REVOKED);
   });
 
   test('never survives, however many follow each other', async () => {
-    const api = await serverWith();
+    const api = await serverWithoutCleanup();
     let moves = 0;
     const chains = times(4, async () => {
       for (let tokens = await api.hostSession(); ; moves++) {
@@ -191,7 +188,7 @@ describe('a transfer under way', () => {
 });
 
 test('verifiers refuse a session that the database has lost, and accept one begun after the answer', async () => {
-  const api = await serverWith();
+  const api = await serverWithoutCleanup();
   const verifier = await createVerifier({ url: api.url, key: VERIFIER_KEY, pollIntervalMs: 20 });
   onTestFinished(() => verifier.close());
   const lost = await api.hostSession();
@@ -209,8 +206,8 @@ test('verifiers refuse a session that the database has lost, and accept one begu
 describe.runIf(hasRedis)('the answer waits for the caches', () => {
   async function pair() {
     const { url: REDIS_URL } = await (await redisWith()).start();
-    const first = await serverWith({ REDIS_URL });
-    const second = await serverWith({ REDIS_URL, DATABASE_URL: first.env.DATABASE_URL! });
+    const first = await serverWithoutCleanup({ REDIS_URL });
+    const second = await serverWithoutCleanup({ REDIS_URL, DATABASE_URL: first.env.DATABASE_URL! });
     await untilRedisIs('up', first, second);
     return [first, second] as const;
   }

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { bodyOf, PLACES, SERVICE_KEY } from '../../support/clients/api.js';
+import { PLACES } from '../../support/clients/api.js';
+import { idsOnEveryPage } from '../../support/clients/paging.js';
 import { useControlledClock } from '../../support/clock.js';
 import { useServer } from '../../support/server.js';
 
@@ -31,17 +32,7 @@ describe('the search of sessions by network', () => {
       FROM sessions model, generate_series(1, 1000) n`);
   });
 
-  async function everyPage(query: string): Promise<string[]> {
-    const ids = [];
-    let cursor = '';
-    do {
-      const path = `/admin/sessions?limit=3&${query}${cursor && `&cursor=${cursor}`}`;
-      const page = bodyOf(await api.get(path, { as: SERVICE_KEY }));
-      ids.push(...page.sessions.map(({ id }: { id: string }) => id));
-      cursor = page.next_cursor;
-    } while (cursor);
-    return ids;
-  }
+  const everyPage = (query: string) => idsOnEveryPage(api, 'sessions', `limit=3&${query}`);
 
   const FILTERS = {
     '': 'true',

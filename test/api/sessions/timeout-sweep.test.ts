@@ -192,9 +192,7 @@ test('an erasure waits for a sweep that has its session, and scrubs what that wr
   const server = await start();
   const tokens = await server.hostSession({ user_id: 'ada@example.com' });
   advance('11m');
-  const waiting = async (count: number) =>
-    (await server.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`))
-      .length >= count;
+  const waiting = async (count: number) => (await server.lockWaiters()) >= count;
   // The sweep stops at its audit row, with the session's row in hand.
   await server.sql(`
     CREATE FUNCTION wait_at_gate() RETURNS trigger LANGUAGE plpgsql

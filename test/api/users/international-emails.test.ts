@@ -89,8 +89,7 @@ test('of two spellings that register at once, one is refused', async () => {
   // Lets both look for the email, and neither write it.
   await blocker.query('BEGIN; LOCK users IN SHARE MODE');
   const outcomes = Promise.all(emails.map(tryRegister));
-  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-  await eventually(async () => expect(await api.sql(waiting)).toHaveLength(2));
+  await eventually(async () => expect(await api.lockWaiters()).toBe(2));
   await blocker.query('COMMIT');
   expect((await outcomes).sort()).toEqual([201, 'email_taken']);
 });

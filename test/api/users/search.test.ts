@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { bodyOf, SERVICE_KEY } from '../../support/clients/api.js';
+import { idsOnEveryPage } from '../../support/clients/paging.js';
 import { useServer } from '../../support/server.js';
 
 const USERS = [
@@ -67,15 +68,7 @@ describe('the search of users by a longer text', () => {
   });
 
   it.each(['early', 'late', 'seldom', 'mail77', 'u0500'])('pages through every user that %s names', async (text) => {
-    const ids = [];
-    let cursor = '';
-    do {
-      const path = `/admin/users?limit=3&query=${text}${cursor && `&cursor=${cursor}`}`;
-      const page = bodyOf(await api.get(path, { as: SERVICE_KEY }));
-      ids.push(...page.users.map(({ id }: { id: string }) => id));
-      cursor = page.next_cursor;
-    } while (cursor);
-
+    const ids = await idsOnEveryPage(api, 'users', `limit=3&query=${text}`);
     const rows = await api.sql(`SELECT id FROM users WHERE id = $1 OR concat(email, name) ~* $1 ORDER BY id`, [text]);
     expect(rows).not.toEqual([]);
     expect(ids).toEqual(rows.map(({ id }) => id));

@@ -117,8 +117,7 @@ test('an event that comes while the webhook is being turned on is not left behin
   const enabled = enable(receiver, server);
   const commit = await held;
   await server.hostSession();
-  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
-  await until(async () => (await server.sql(waiting)).length > 0).finally(commit);
+  await until(() => server.lockWaiters()).finally(commit);
   await enabled;
   await untilIdle(server);
   expect(await statuses(receiver)).toEqual(['delivered', 'delivered']);
