@@ -21,7 +21,8 @@ const on = (device: keyof typeof AGENTS, from = PLACES.london, headers = {}) => 
 
 /** A user who has signed in once, on a Mac in London. */
 async function aUser() {
-  const { email } = await server.register();
+  // Verified, since the first reset of an unverified account forgets every device by itself.
+  const { email } = await mailbox.verifiedUser(server);
   return { email, mac: await server.signIn(email, on('mac')) };
 }
 

@@ -292,7 +292,7 @@ describe("a session's address", () => {
   it('follows the visitor that a trusted proxy names, and so does its risk', async () => {
     const { cookie, tokens } = await signedIn();
     bodyOf(await verify(cookie, '', { from: `${AT.sydney}, 10.0.0.1`, headers: { 'user-agent': AGENTS.mac } }));
-    await eventually(async () => (await seen(api, tokens.session.id)) === AT.sydney);
+    await eventually(async () => expect(await seen(api, tokens.session.id)).toBe(AT.sydney));
     expect(bodyOf(await api.get('/sessions/current', { as: tokens }))).toMatchObject({
       location: 'Sydney, AU',
       risk: { level: 'medium' },

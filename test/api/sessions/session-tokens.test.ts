@@ -26,7 +26,9 @@ describe('a session token', () => {
     const started = await start({ claims: { plan: 'pro' } });
     const { session_token: token, session } = started;
     expect(Object.keys(started).sort()).toEqual(['device_token', 'reauth_token', 'session', 'session_token']);
-    expect(JSON.stringify(await api.sql('SELECT t::text FROM session_tokens t'))).not.toContain(token.slice(4));
+    expect(JSON.stringify(await api.sql(`SELECT t::text, encode(hash, 'escape') FROM session_tokens t`))).not.toContain(
+      token.slice(4),
+    );
 
     expect(bodyOf(await api.get('/sessions/current', { as: token })).id).toBe(session.id);
     expect((await api.get('/me/export', { as: token })).outcome).toBe('reauthentication_required');

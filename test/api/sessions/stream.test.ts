@@ -9,7 +9,7 @@ import { SessionWatch } from '../../../src/application/sessions/session-watch.js
 import { bodyOf, PASSWORD, SERVICE_KEY } from '../../support/clients/api.js';
 import { device } from '../../support/clients/device.js';
 import { advance, useControlledClock } from '../../support/clock.js';
-import { revoke, times } from '../../support/fleet.js';
+import { revoke, times, untilRedisIs } from '../../support/fleet.js';
 import { serverWith, type TestServer, useServer } from '../../support/server.js';
 import { PROXY_PROGRAMS, startNginx } from '../../support/servers/proxies.js';
 import { hasRedis, redisWith } from '../../support/servers/redis.js';
@@ -53,8 +53,10 @@ const resume = (ticket: string) => connect(`${api.url}/api/v1${PATH}/resume`, { 
 describe('a stream', () => {
   it.for([false, true])('outlives its token, and hears from another instance (Redis: %s)', async (redis, { skip }) => {
     if (redis && !hasRedis) skip();
-    const env = { DATABASE_URL: api.env.DATABASE_URL!, ...IDLE, ...(redis && { REDIS_URL: (await redisWith()).url }) };
+    const cache = redis && { REDIS_URL: (await (await redisWith()).start()).url };
+    const env = { DATABASE_URL: api.env.DATABASE_URL!, ...IDLE, ...cache };
     const [here, there] = [await serverWith(env), await serverWith(env)];
+    if (redis) await untilRedisIs('up', here, there);
     const [ending, staying] = [await here.hostSession(), await here.hostSession()];
     const streams = [await open(here, ending), await open(here, ending), await open(here, staying)];
     advance('1h');

@@ -189,6 +189,7 @@ describe('HS256', () => {
   });
 
   it.each([mixed, plain])('is named with its cure when a token of $id has it', async (provider) => {
+    api.logs.length = 0;
     const claims = person();
     const visit = await provider.visit(api, claims);
     const nonce = visit.authorization.searchParams.get('nonce');
